@@ -18,6 +18,7 @@ dependencies:
   - myst-nb>=1.3
   - sphinx-book-theme>=1.1
   - sympy>=1.13
+  - cvxpy>=1.9
   - pip
   - pip:
       - -e .[book,dev]

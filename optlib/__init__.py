@@ -17,6 +17,7 @@ from optlib.solvers.conic import solve
 from optlib.solvers.least_squares.front_door import least_squares
 from optlib.solvers.linear import linprog, quadprog
 from optlib.solvers.minimization.front_door import minimize, scipy_method
+from optlib.solvers.modelling import cvxpy_solver
 from optlib.solvers.nonnegative import nnls
 from optlib.solvers.sparse_models import lasso, lasso_path, logistic
 
@@ -33,6 +34,7 @@ __all__ = [
     "Simplex",
     "State",
     "Trace",
+    "cvxpy_solver",
     "lasso",
     "lasso_path",
     "least_squares",

@@ -83,7 +83,7 @@ def test_the_library_needs_only_its_three_dependencies(course):
         "    if module.ispkg and module.name not in ('optlib.course', 'optlib.tooling'):\n"
         "        path = importlib.import_module(module.name).__path__\n"
         "        for inner in pkgutil.walk_packages(path, f'{module.name}.'):\n"
-        "            if inner.name != 'optlib.analysis.proofs':  # it asks for SymPy\n"
+        "            if not inner.name.endswith(('.proofs', '_cvxpy_adapter')):  # SymPy, CVXPY\n"
         "                importlib.import_module(inner.name)\n"
         "print(optlib.lasso([[1], [2]], [1, 2], 0.5).x)\n",
         encoding="utf-8",
