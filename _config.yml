@@ -48,12 +48,15 @@ sphinx:
   html_static_path: [_static]
   templates_path: [_templates]
   html_css_files: [book.css]
-  html_js_files: [book.js]
+  html_js_files: [formulas.js, book.js]
+  html_additional_pages: {search: search.html}
+  # formulas.js typesets what is in view first. A formula is no stop for the Tab key.
+  mathjax3_config:
+    startup: {typeset: false}
+    options: {menuOptions: {settings: {inTabOrder: false}}}
   # The sources hold the solutions.
   html_copy_source: false
   html_show_sourcelink: false
-  # A browser may not fetch the excerpts when the book is opened from disk.
-  html_show_search_summary: false
   html_use_index: false
   use_multitoc_numbering: false
   # The reference

@@ -37,6 +37,7 @@ parts:
       - file: methods
       - file: api
       - file: bibliography
+      - file: glossary
   - caption: Manual
     chapters:
       - glob: manual/students

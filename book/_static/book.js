@@ -1,4 +1,4 @@
-// Follow a link into a fold, and keep its target in view while formulas change the layout.
+// Follow a link into a fold.
 function revealTarget() {
   const target = document.getElementById(decodeURIComponent(location.hash.slice(1)));
   if (!target) return;
@@ -9,15 +9,72 @@ function revealTarget() {
 }
 
 // An inline formula cannot wrap, so one that is wider than its line scrolls in a box of its own.
-function containFormulas() {
-  const formulas = [...document.querySelectorAll("article span.math")];
-  const wide = formulas.map((formula) => {
+function containFormulas(formulas) {
+  const inline = formulas.filter((formula) => formula.matches("span"));
+  const wide = inline.map((formula) => {
     const line = formula.closest("p, li, figcaption, summary");
     const width = formula.querySelector("mjx-math")?.getBoundingClientRect().width;
     return line !== null && line.clientWidth > 0 && width > line.clientWidth;
   });
-  formulas.forEach((formula, i) => formula.classList.toggle("wide", wide[i]));
+  inline.forEach((formula, i) => formula.classList.toggle("wide", wide[i]));
 }
+
+// A box that scrolls sideways has a shadow on each side where there is more to see.
+const SCROLLERS = "div.math, span.wide, pre, .pst-scrollable-table-container, .frames, .chapter-map, .guarantees td";
+function markScrollers(boxes) {
+  const hidden = boxes.map((box) => [box.scrollLeft, box.scrollWidth - box.clientWidth - box.scrollLeft]);
+  boxes.forEach((box, i) => {
+    box.classList.toggle("more-left", hidden[i][0] > 2);
+    box.classList.toggle("more-right", hidden[i][1] > 2);
+  });
+}
+
+function fitToWidth(part = document.querySelector("main")) {
+  const shown = (selector) => [...part.querySelectorAll(selector)].filter(Formulas.isUnfolded);
+  containFormulas(shown(".math"));
+  markScrollers(shown(SCROLLERS));
+}
+
+// A tap shows a shrunken figure at its full size, about the point that was tapped.
+addEventListener("click", ({ target, offsetX }) => {
+  const frames = target.closest(".frames");
+  if (!frames || !target.matches("img")) return;
+  const share = offsetX / target.clientWidth;
+  frames.classList.toggle("enlarged");
+  frames.scrollLeft = share * target.clientWidth - frames.clientWidth / 2;
+  markScrollers([frames]);
+});
+
+// A link to a result or an equation shows it, under the pointer or the keyboard's focus.
+const preview = Object.assign(document.createElement("div"), { id: "preview", role: "tooltip", hidden: true });
+let statements, previewed;
+async function showPreview({ target }) {
+  if (preview.contains(target)) return;
+  const link = target.closest?.("article a[href*='#']:not(.headerlink)");
+  if (link === previewed) return;
+  previewed?.removeAttribute("aria-describedby");
+  [previewed, preview.hidden] = [link, true];
+  if (!link?.pathname.includes("/notebooks/")) return;
+  await (statements ??= new Promise((onload) => {
+    const src = `${document.documentElement.dataset.content_root}statements.js`;
+    document.head.append(Object.assign(document.createElement("script"), { src, onload }));
+  }));
+  const statement = STATEMENTS[`notebooks/${link.pathname.split("/").at(-1)}${link.hash}`];
+  if (!statement || link !== previewed) return;
+  MathJax.typesetClear?.([preview]);
+  Object.assign(preview, { innerHTML: statement, hidden: false });
+  document.querySelector("article").append(preview);
+  link.setAttribute("aria-describedby", preview.id);
+  await Formulas.typeset([...preview.querySelectorAll(".math")]);
+  const { left, top, bottom } = link.getBoundingClientRect();
+  const fitsBelow = bottom + preview.offsetHeight < innerHeight;
+  preview.style.left = `${Math.max(0, Math.min(left, innerWidth - preview.offsetWidth - 16))}px`;
+  preview.style.top = `${fitsBelow ? bottom : Math.max(0, top - preview.offsetHeight)}px`;
+}
+addEventListener("mouseover", showPreview);
+addEventListener("focusin", showPreview);
+addEventListener("keydown", ({ key }) => key === "Escape" && (preview.hidden = true));
+addEventListener("wheel", ({ target }) => preview.contains(target) || (preview.hidden = true), { passive: true });
 
 // A browser shows a linked notebook as JSON, and from disk it ignores `download` and forbids
 // fetching. So the button loads a script that calls this function.
@@ -64,11 +121,16 @@ addEventListener("beforeprint", () => {
 });
 
 addEventListener("hashchange", revealTarget);
-addEventListener("resize", containFormulas);
-addEventListener("toggle", containFormulas, true);
-addEventListener("load", async () => {
-  await window.MathJax?.startup?.promise;
-  await document.fonts.ready;
-  containFormulas();
+addEventListener("DOMContentLoaded", revealTarget);
+addEventListener("resize", () => fitToWidth());
+addEventListener("toggle", ({ target }) => target.open && fitToWidth(target), true);
+addEventListener("scroll", ({ target }) => target.matches?.(SCROLLERS) && markScrollers([target]), true);
+addEventListener("typeset", ({ detail }) => {
+  const shown = detail.filter(Formulas.isUnfolded);
+  containFormulas(shown);
+  markScrollers([...new Set(shown.map((formula) => formula.closest(SCROLLERS)).filter(Boolean))]);
+});
+Formulas.first.then(() => document.fonts.ready).then(() => {
+  fitToWidth();
   revealTarget();
 });

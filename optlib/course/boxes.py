@@ -11,10 +11,15 @@ def anchor(label: str) -> str | None:
 
     >>> anchor("Theorem (Polyak–Łojasiewicz, again).")
     'theorem-polyak-ojasiewicz-again'
+    >>> anchor("Lemma 4.1 (Descent).")
+    'lemma-descent'
     """
-    if not re.match(rf"(?:{_KINDS}) \(.+\)", label, re.DOTALL):
-        return None
-    letters = unicodedata.normalize("NFKD", label.lower().replace("'", "").replace("’", ""))
+    found = re.match(rf"({_KINDS})(?: [\d.]+)?( \(.+\))", label, re.DOTALL)
+    return found and slug(found[1] + found[2])
+
+
+def slug(name: str) -> str:
+    letters = unicodedata.normalize("NFKD", name.lower().replace("'", "").replace("’", ""))
     return "-".join(re.findall(r"[a-z0-9]+", re.sub(r"[\u0300-\u036f]", "", letters)))
 
 

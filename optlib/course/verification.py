@@ -77,10 +77,10 @@ def where_proved(entry: Guarantee) -> str:
         return f"[{entry.proof}]({page}#{box})"
     if re.fullmatch(r"[A-Z]+-[\w.-]+", entry.proof):
         return f"[Exercise {entry.proof}]({page}#{entry.proof})"
-    return entry.proof or "; ".join(filter(None, map(_citation, entry.ids)))
+    return entry.proof or "; ".join(filter(None, map(citation, entry.ids)))
 
 
-def _citation(id: str) -> str:
+def citation(id: str) -> str:
     """WR-thm-3.3 is Wright and Recht, Theorem 3.3. An exercise of a text proves nothing."""
     found = re.match(rf"({'|'.join(TEXTS)})-({'|'.join(_KINDS)})-([A-Z\d.]+)", id)
     return f"{TEXTS[found[1]]}, {_KINDS[found[2]].format(found[3])}" if found else ""

@@ -21,6 +21,7 @@ class Link:
     text: str
     target: str
     anchor: str
+    written: str
 
     @property
     def chapter(self) -> str | None:
@@ -36,6 +37,6 @@ def rewrite_links(markdown: str, source: str, rewrite: Callable[[Link], str]) ->
         if found["path"] is None or found["path"].startswith("/"):
             return found[0]
         target = posixpath.normpath(posixpath.join(posixpath.dirname(source), found["path"]))
-        return rewrite(Link(found["text"], target, found["anchor"] or ""))
+        return rewrite(Link(found["text"], target, found["anchor"] or "", found[0]))
 
     return _LINK.sub(replace, markdown)

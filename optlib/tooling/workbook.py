@@ -12,6 +12,7 @@ from optlib.course.errors import BadInput
 from optlib.tooling.editions import current_edition
 from optlib.tooling.hosting import Hosting
 from optlib.tooling.markdown_links import Link, rewrite_links
+from optlib.tooling.numbering import number_caption, number_prose
 from optlib.tooling.setup_cell import setup_cell
 
 FORMAT = 1
@@ -90,7 +91,10 @@ def workbook(
     ]
     for cell in body:
         if cell.cell_type == "markdown":
-            cell.source = portable_links(cell.source, {chapter.name, *beside}, hosting.site)
+            numbered = number_prose(cell.source, chapter)
+            cell.source = portable_links(numbered, {chapter.name, *beside}, hosting.site)
+        else:
+            cell.source = number_caption(cell, chapter)
     stamp = Stamp(FORMAT, chapter.number, ids, current_edition())
     cells = [
         v4.new_markdown_cell(_INSTRUCTIONS + str(stamp) + _jump_to_exercises(body)),

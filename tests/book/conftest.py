@@ -75,7 +75,7 @@ def new_course(tmp_path_factory):
 
     def make():
         root, real = tmp_path_factory.mktemp("a course {é}"), source_root()
-        for name in ("optlib", "book/_static"):
+        for name in ("optlib", "book/_static", "book/_templates"):
             shutil.copytree(real / name, root / name)
         settings = ("_config.yml", "book/conf.py", "pyproject.toml", "constraints.txt")
         for name in (*settings, "conftest.py", "README.md"):
@@ -118,7 +118,7 @@ def visit(browser):
         page.on("requestfailed", lambda request: faults.append(request.url))
         page.on("request", lambda r: r.url.startswith("http") and faults.append(r.url))
         page.goto(path.as_uri() + anchor)
-        page.evaluate("async () => { await MathJax.startup.promise; await document.fonts.ready }")
+        page.evaluate("async () => { await Formulas.all(); await document.fonts.ready }")
         return page
 
     return open_page

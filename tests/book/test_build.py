@@ -95,7 +95,7 @@ def test_rebuilds(course):
     assert "btn-hosted" not in course.read(PAGE)
     first = read_tree(course.root / "_build/html")
     assert 'href="92_b.html"><span' in course.read(PAGE)
-    assert "data:image/webp" in course.read(PAGE)
+    assert first["figures/91/91.1-it-is.webp"].startswith(b"RIFF")
     untouched = course.root / "_build/sphinx/whole/html/notebooks/91_a.html"
     written = untouched.stat().st_mtime_ns
 

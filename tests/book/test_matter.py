@@ -68,8 +68,8 @@ def test_each_method_links_to_its_chapter_and_its_routine(contents):
 
 def test_citations_are_collected(contents):
     page = GENERATORS["cited-works"](contents)
-    assert "| One and others (2001) |  | [4]" in page
-    assert "| Polyak (1964) | *Some methods of speeding up" in page
+    assert ">One and others (2001)</span> |  | [4]" in page
+    assert re.search(r">Polyak \(1964\)</span> \| \[?\*Some methods of speeding up", page)
 
 
 def test_the_bibliography_has_the_works_that_are_cited_and_no_other():

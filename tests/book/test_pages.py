@@ -22,6 +22,7 @@ TEX_ERRORS = """() => [...MathJax.startup.document.math]
     .map(m => m.math)"""
 PROSE_TEX = """() => [...MathJax.startup.document.math]
     .filter(m => m.typesetRoot.closest('article') && !m.typesetRoot.closest('.cell_output'))
+    .sort((a, b) => a.typesetRoot.compareDocumentPosition(b.typesetRoot) & 4 ? -1 : 1)
     .map(m => m.math)"""
 RAW_TEX = r"""() => {
     const article = document.querySelector('article'), found = [];
@@ -125,8 +126,8 @@ def test_every_formula_is_typeset(page):
 
 
 def test_the_formulas_are_those_that_jupyterlab_is_held_to(page, chapter):
-    added_by_sphinx = re.compile(r"\A\\begin\{split\}|\\end\{split\}\Z")
-    found = [formulas.squeezed(added_by_sphinx.sub("", tex)) for tex in page.evaluate(PROSE_TEX)]
+    added = re.compile(r"\A\\begin\{split\}|\\end\{split\}\Z|\\tag\{[\d.]+\}")
+    found = [formulas.squeezed(added.sub("", tex)) for tex in page.evaluate(PROSE_TEX)]
     assert found == formulas.of_chapter(chapter)
 
 
@@ -146,7 +147,8 @@ def test_each_solution_is_one_closed_fold(page, book, chapter):
     code = [c for c in notebook.cells if c.cell_type == "code" and "solution" in tags(c)]
     assert html.count('<details class="solution">') == len(exercise_cells(notebook))
     assert page.locator("details.solution .tag_solution").count() == len(code)
-    assert page.locator(".tag_solution:visible, details.solution .tag_check").count() == 0
+    assert page.locator("details.solution .tag_check").count() == len(exercise_cells(notebook))
+    assert page.locator(":is(.tag_solution, .optlib-verdict):visible").count() == 0
 
 
 def test_download_is_the_workbook(page, book, chapter):

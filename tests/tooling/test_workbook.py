@@ -9,6 +9,7 @@ import pytest
 from optlib.cli import main
 from optlib.course.chapters import chapters, exercise_cells, tags
 from optlib.tooling.hosting import Hosting
+from optlib.tooling.numbering import number_prose, without_figure_number
 from optlib.tooling.workbook import FORMAT, Stamp, portable_links, workbook
 from tests.tooling.grading.notebooks import CHAPTER, IDS, filled
 
@@ -27,8 +28,10 @@ def test_a_workbook_keeps_all_but_the_solutions(chapter):
     nbformat.validate(book)
     kept = [cell for cell in original.cells if "solution" not in tags(cell)]
     for ours, theirs in zip(book.cells[2:-2], kept, strict=True):
-        assert without_links(ours.source) == without_links(theirs.source)
-        assert ours.cell_type == "markdown" or ours.source == theirs.source
+        if ours.cell_type == "markdown":
+            assert without_links(ours.source) == without_links(number_prose(theirs.source, chapter))
+        else:
+            assert without_figure_number(ours.source) == theirs.source
         folded = ours.metadata.get("jupyter", {}).get("source_hidden", False)
         assert folded == ("hide-input" in tags(theirs))
     assert tags(book.cells[1]) == ["setup"]

@@ -8,7 +8,9 @@ from typing import Any
 import nbformat
 
 from optlib.course.chapters import Chapter, chapters, source_root
+from optlib.tooling.book import passages
 from optlib.tooling.book.execution import execute, installed_versions
+from optlib.tooling.book.links import check_links
 from optlib.tooling.book.parameters import data_digest
 from optlib.tooling.book.publishing import check_destination, publish
 from optlib.tooling.book.rendering import render, rendered
@@ -41,19 +43,25 @@ def build(
             stamp.unlink(missing_ok=True)
             notebooks = execute(chosen, folder / "executed", parameters)
             print("Rendering", flush=True)
-            render(stage(root, notebooks), work)
+            sources = stage(root, notebooks)
+            render(sources, work)
+            files = rendered(work) | sources.pictures
+            pages = {name: html.decode() for name, html in files.items() if name.endswith(".html")}
+            files |= passages.scripts(pages)
             for chapter in chosen:
-                _write_download(chapter, hosting, work / "html" / "workbook")
+                files |= _download(chapter, hosting)
+            check_links(pages, files)
+            publish(files, work / "book")
             write(stamp, inputs)
-        publish(rendered(work), out)
+        publish(read_tree(work / "book"), out)
     return out
 
 
-def _write_download(chapter: Chapter, hosting: Hosting, folder: Path) -> None:
+def _download(chapter: Chapter, hosting: Hosting) -> dict[str, bytes]:
     """The workbook, and the same as a script, which is all that a page on disk may load."""
     name, text = f"{chapter.name}.ipynb", nbformat.writes(workbook(chapter, hosting=hosting))
-    write(folder / name, text.encode())
-    write(folder / f"{name}.js", f"saveFile(...{json.dumps([name, text])});".encode())
+    script = f"saveFile(...{json.dumps([name, text])});"
+    return {f"workbook/{name}": text.encode(), f"workbook/{name}.js": script.encode()}
 
 
 def _fingerprint(root: Path, chosen: list[Chapter], parameters: Mapping[str, Any] | None) -> bytes:

@@ -13,6 +13,7 @@ from optlib.course.chapters import Chapter, tags
 from optlib.tooling.book.errors import BuildFailed
 
 _ANCHORED = ("method:", "exercise:")
+_ANSWER = {"solution", "check"}
 _SHOWS_ITSELF = re.compile(r"(plots\.source|checked_proof|guarantee_table)\([^()]*\)")
 _FOLD = re.compile(r"\s*<details>\s*(<summary>.*?</summary>)(.*)</details>\s*", re.DOTALL)
 
@@ -23,12 +24,13 @@ def title(chapter: Chapter, notebook: Any) -> str:
     raise BuildFailed(f"{chapter.path.name} must begin with a Markdown cell `# Title`")
 
 
-def page(executed: Any, relink: Callable[[str], str]) -> Any:
-    """The chapter's page. `relink` adapts the links of a piece of Markdown."""
+def page(executed: Any, adapt: Callable[[str], str]) -> Any:
+    """The chapter's page. `adapt` gives a piece of Markdown its numbers and links."""
     cells: list[Any] = []
     originals = copy.deepcopy(executed.cells)
     _fold_imports(originals)
-    for is_solution, run in groupby(originals, lambda cell: "solution" in tags(cell)):
+    # The verdict is on the solution, so it goes in the same fold.
+    for is_solution, run in groupby(originals, lambda c: not _ANSWER.isdisjoint(tags(c))):
         for cell in _folded(list(run)) if is_solution else run:
             cells += _anchored(cell)
     for number, cell in enumerate(cells):
@@ -42,10 +44,10 @@ def page(executed: Any, relink: Callable[[str], str]) -> Any:
             "mystnb": cell.metadata.get("mystnb", {}),
         }
         if cell.cell_type == "markdown":
-            cell.source = _typeset_summaries(relink(cell.source))
+            cell.source = _typeset_summaries(adapt(cell.source))
         for output in cell.get("outputs", []):
             if "text/markdown" in output.get("data", {}):
-                markdown = _typeset_summaries(relink(output.data["text/markdown"]))
+                markdown = _typeset_summaries(adapt(output.data["text/markdown"]))
                 output.data = {"text/markdown": markdown}
     language = {"name": "python", "pygments_lexer": "ipython3"}
     return new_notebook(cells=cells, metadata={"language_info": language})
@@ -84,6 +86,6 @@ def _typeset_summaries(markdown: str) -> str:
     """Jupyter typesets $TeX$ in the label of a fold, where MyST sees only raw HTML."""
 
     def typeset(summary: re.Match[str]) -> str:
-        return re.sub(r"\$(.+?)\$", r'<span class="math">\\(\1\\)</span>', summary[0])
+        return re.sub(r"\$(.+?)\$", r'<span class="math nohighlight">\\(\1\\)</span>', summary[0])
 
     return re.sub(r"<summary>.*?</summary>", typeset, markdown)

@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from docutils import nodes
-from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.transforms import SphinxTransform
 
 from optlib.course.boxes import anchor
 from optlib.tooling.book.docstrings import as_text
+from optlib.tooling.files import digest
 from optlib.tooling.hosting import Hosting
 
 _LAST_CHAPTER = 26
@@ -18,6 +18,8 @@ _LOGOS = {"Colab": "_static/images/logo_colab.png", "Binder": "_static/images/lo
 _BOX = re.compile(
     r"(Theorem|Lemma|Proposition|Corollary|Definition|Pitfall|In practice|Question)\b"
 )
+_ANSWER = re.compile(r'"solution"|<summary>Hint')
+_REASON = re.compile(r"(Yes|No)\. ")
 
 
 class _Dress(SphinxTransform):
@@ -26,12 +28,15 @@ class _Dress(SphinxTransform):
     def apply(self, **_: Any) -> None:
         for quote in self.document.findall(nodes.block_quote):
             _box(quote)
+        for display in list(self.document.findall(nodes.math_block)):
+            _equation(display)
         if chapter := re.fullmatch(r"notebooks/(\d\d)_.*", self.env.docname):
             title = next(self.document.findall(nodes.title))
             classes = ["chapter-number", *["appendix"] * (int(chapter[1]) > _LAST_CHAPTER)]
             title[:0] = [nodes.inline("", chapter[1], classes=classes), nodes.Text(" ")]
             _yield_ids(self.document)
-            _offer_to_search(self.document)
+        if not self.env.docname.startswith("reference/"):
+            _anchor_paragraphs(self.document)
 
 
 def _box(quote: nodes.block_quote) -> None:
@@ -40,7 +45,10 @@ def _box(quote: nodes.block_quote) -> None:
     if label and quote.astext().startswith(label.astext()) and (kind := _BOX.match(label.astext())):
         quote["classes"] += ["box", nodes.make_id(kind[1])]
         label["classes"].append("box-title")
-        quote["ids"] += filter(None, [anchor(label.astext())])
+        if name := anchor(label.astext()):
+            quote["ids"].append(name)
+            link = f'<a class="headerlink" href="#{name}" title="Link to this box">#</a>'
+            label += nodes.raw("", link, format="html")
 
 
 def _yield_ids(document: nodes.document) -> None:
@@ -51,13 +59,36 @@ def _yield_ids(document: nodes.document) -> None:
         section["ids"] = [f"{id}-section" if id in taken else id for id in section["ids"]]
 
 
-def _offer_to_search(document: nodes.document) -> None:
-    """Search drops the numbers of a query such as WR-3.5, but matches an index entry whole."""
-    html = "".join(node.astext() for node in document.findall(nodes.raw))
-    ids = re.findall(r'<(?:div class="anchor \w+"|small) id="([^"]+)"', html)
-    terms = {term: id for id in ids for term in (id, id.replace("-", " "))}
-    entries = [("single", term, id, "main", None) for term, id in terms.items()]
-    document += addnodes.index(entries=entries)
+def _equation(display: nodes.math_block) -> None:
+    """A numbered display takes the anchor that stands before it."""
+    before = display.previous_sibling()
+    if before and (name := re.fullmatch(r'<a id="(equation-[^"]+)"></a>', before.astext())):
+        display.parent.remove(before)
+        display["ids"].append(name[1])
+        # Sphinx would wrap it in an environment that allows no tag.
+        display["no-wrap"] = display["nowrap"] = True
+        display[:] = [nodes.Text(rf"\[{display.astext()}\]")]
+
+
+def _anchor_paragraphs(document: nodes.document) -> None:
+    """Search finds the paragraphs that have an anchor, so hints and answers get none."""
+    folds: list[bool] = []  # whether each fold that is open here holds an answer
+    taken = set()
+    for node in document.findall(lambda node: isinstance(node, nodes.raw | nodes.paragraph)):
+        text = node.astext()
+        if isinstance(node, nodes.raw):
+            for tag in re.findall(r"</details>|<details[^>]*>\s*(?:<summary>\w*)?", text):
+                folds = folds[:-1] if tag == "</details>" else [*folds, bool(_ANSWER.search(tag))]
+        elif isinstance(node, nodes.paragraph) and not any(folds) and not _REASON.match(text):
+            id = f"p-{digest(text)[:6]}"
+            if id not in taken and not node["ids"]:
+                taken.add(id)
+                node["ids"].append(id)
+
+
+def _leave_search_to_the_book(app: Sphinx) -> None:
+    """Sphinx's index knows only which page has a word, and takes long to make."""
+    app.builder.search = False  # type: ignore[attr-defined]
 
 
 def _add_buttons(app: Sphinx, page: str, _: str, context: dict[str, Any], tree: Any) -> None:
@@ -99,6 +130,7 @@ def _allow_parallel_reading(app: Sphinx, _: Any) -> None:
 
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", _allow_parallel_reading)
+    app.connect("builder-inited", _leave_search_to_the_book)
     app.add_transform(_Dress)
     app.connect("html-page-context", _choose_template)
     app.setup_extension("sphinx.ext.autodoc")

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 
 from optlib.course.verification import TEXTS
-from optlib.tooling.book import bibliography, chapter_map, listings, reference
+from optlib.tooling.book import bibliography, chapter_map, glossary, listings, reference
 from optlib.tooling.book.contents import Contents
 from optlib.tooling.book.errors import BuildFailed
 
@@ -29,6 +29,7 @@ GENERATORS: dict[str, Callable[[Contents], str]] = {
     "methods": listings.method_index,
     "guarantees": listings.guarantee_table,
     "cited-works": bibliography.cited_works,
+    "glossary": glossary.entries,
     "api": reference.overview,
     **{f"route-{key}": partial(listings.route, key) for key in TEXTS},
 }

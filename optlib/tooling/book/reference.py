@@ -52,13 +52,19 @@ def overview(_: Contents) -> str:
 def address(subject: Any) -> str:
     """Where the reference describes a public function, a class, or a method of one."""
     owner = getattr(inspect.getmodule(subject), subject.__qualname__.partition(".")[0])
-    return next(
-        f"{_page(title)}.html#{module}.{name}"
+    return addresses()[id(owner)]
+
+
+@cache
+def addresses() -> dict[int, str]:
+    """Those of all the public functions and classes, by their `id`."""
+    return {
+        id(value): f"{_page(title)}.html#{module}.{name}"
         for title, modules in _families().items()
         for module, objects in modules.items()
         for name, value in objects.items()
-        if value is owner
-    )
+        if _is_definition(value)
+    }
 
 
 @cache

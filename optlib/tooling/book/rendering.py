@@ -14,6 +14,14 @@ from optlib.tooling.files import digest, read_tree, write
 _SPHINX = "sphinx source html -d doctrees --fail-on-warning --quiet --no-color --jobs auto"
 # These files are copied last, so only a second run of Sphinx gives their addresses a checksum.
 _LATE_CHECKSUM = re.compile(rb"(/mystnb\.\w+\.css|/tex-chtml\.js)\?v=\w+")
+# The theme loads these on every page. Its stylesheet has the icons too, and search is our own.
+_UNUSED_SCRIPT = re.compile(
+    rb"<script [^>]*(fontawesome|searchtools|language_data|searchindex)\.js[^>]*></script>"
+)
+_UNUSED_FILE = re.compile(
+    r".*\.map|_static/(scripts/fontawesome|searchtools|language_data|\w+-stemmer).*"
+    r"|_static/mathjax/(?!tex-chtml\.js|(input/tex|output|a11y|sre)/).*"
+)
 
 
 def render(sources: Sources, folder: Path) -> None:
@@ -37,6 +45,11 @@ def render(sources: Sources, folder: Path) -> None:
 def rendered(folder: Path) -> dict[str, bytes]:
     """The files of the book, the same whether Sphinx ran once or many times."""
     return {
-        name: _LATE_CHECKSUM.sub(rb"\1", content) if name.endswith(".html") else content
+        name: _tidied(content) if name.endswith(".html") else content
         for name, content in read_tree(folder / "html").items()
+        if not _UNUSED_FILE.fullmatch(name)
     }
+
+
+def _tidied(page: bytes) -> bytes:
+    return _UNUSED_SCRIPT.sub(b"", _LATE_CHECKSUM.sub(rb"\1", page))

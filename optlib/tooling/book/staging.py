@@ -4,24 +4,29 @@ import json
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from optlib.course.chapters import Chapter, chapters
-from optlib.tooling.book import cells, reference
+from optlib.tooling.book import cells, figures, reference
 from optlib.tooling.book.contents import read_contents
 from optlib.tooling.book.generated import expand
 from optlib.tooling.book.links import relink
+from optlib.tooling.book.mentions import Mentions, library_names
 from optlib.tooling.files import digest, read_tree
+from optlib.tooling.numbering import number_links, number_prose
 
 
 @dataclass(frozen=True)
 class Sources:
-    """The files by name, and a fingerprint of all that shows on every page, such as the sidebar."""
+    """The files by name, and a fingerprint of all that shows on every page, such as the sidebar.
+
+    `pictures` go into the book as they are, without Sphinx.
+    """
 
     files: dict[str, bytes]
     frame: str
+    pictures: dict[str, bytes]
 
 
 def stage(root: Path, notebooks: Mapping[Chapter, Any]) -> Sources:
@@ -35,14 +40,28 @@ def stage(root: Path, notebooks: Mapping[Chapter, Any]) -> Sources:
     files["_toc.yml"] = contents.for_sphinx({"api": [name[:-3] for name in families]})
     frame, prose = digest(files, titles), prose | families
 
-    adapt = partial(relink, built=list(notebooks), known=chapters(root=root))
+    built, known = list(notebooks), chapters(root=root)
     for name, text in prose.items():
-        files[name] = adapt(expand(text.replace("\r\n", "\n"), contents), f"book/{name}").encode()
+        source = f"book/{name}"
+        text = number_links(expand(text.replace("\r\n", "\n"), contents), source, root)
+        text = Mentions(source, titles, library_names() if families else {}).link(text)
+        files[name] = relink(text, source, built, known).encode()
+
+    def page(chapter: Chapter, source: str) -> bytes:
+        notebook = notebooks[chapter]
+        mentions = Mentions(source, titles, library_names(notebook) if families else {})
+
+        def adapt(markdown: str) -> str:
+            return relink(mentions.link(number_prose(markdown, chapter)), source, built, known)
+
+        return json.dumps(cells.page(notebook, adapt), sort_keys=True).encode()
+
+    pictures: dict[str, bytes] = {}
     for chapter, notebook in notebooks.items():
+        pictures |= figures.extract(notebook, chapter)
         name = f"notebooks/{chapter.name}.ipynb"
-        page = cells.page(notebook, partial(adapt, source=name))
-        files[name] = json.dumps(page, sort_keys=True).encode()
-    return Sources(files, frame)
+        files[name] = page(chapter, name)
+    return Sources(files, frame, pictures)
 
 
 def _heading(markdown: str) -> str:

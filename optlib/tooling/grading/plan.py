@@ -10,6 +10,7 @@ from optlib.course.exercise import Exercise
 from optlib.tooling.grading.assignment import STATEMENT, defines
 from optlib.tooling.grading.steps import Step, as_python, inputs, is_unfinished
 from optlib.tooling.grading.submission import Submission
+from optlib.tooling.numbering import without_figure_number
 from optlib.tooling.setup_cell import INSTALLER
 
 # Ways to reach a global variable without naming it.
@@ -42,7 +43,8 @@ def _steps(submission: Submission) -> Iterator[Step]:
             elif cell.source.startswith("#"):
                 section = None
         elif re.search(r"^\s*[^#\s]", cell.source, re.MULTILINE):
-            yield from _without_set_up(Step(cell.number, as_python(cell.source), section))
+            code = as_python(without_figure_number(cell.source))
+            yield from _without_set_up(Step(cell.number, code, section))
             if cell.source.startswith("check("):
                 section = None
 

@@ -6,11 +6,12 @@ from typing import Any
 
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
-from optlib.course.chapters import source_root
+from optlib.course.chapters import chapters, source_root
 from optlib.tooling.editions import current_edition
 from optlib.tooling.homework.assignment import Assignment, Item, tidy
 from optlib.tooling.homework.names import rename, rename_in_prose
 from optlib.tooling.hosting import Hosting
+from optlib.tooling.numbering import number_prose
 from optlib.tooling.setup_cell import setup_cell
 from optlib.tooling.workbook import FORMAT, Stamp, portable_links, student_notebook
 
@@ -52,7 +53,7 @@ def _cells(item: Item, assignment: Assignment, site: str, solved: bool) -> list[
     worth += f" ({shares})" if item.by_hand and not task.private and len(item.parts) > 1 else ""
     if task.chapter:
         worth += f" · from chapter {int(task.chapter)}"
-        statement = portable_links(statement, (), site)
+        statement = portable_links(number_prose(statement, chapters([task.chapter])[0]), (), site)
     statement = re.sub(r"(?m)^.*\*\*Exercise \S+\*\*.*", lambda m: m[0] + worth, statement, count=1)
     cells = [new_markdown_cell(statement, metadata={"tags": [f"exercise:{task.id}"]})]
     for role in ("given", "solution" if solved else "stub", "practice"):
