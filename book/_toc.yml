@@ -25,10 +25,10 @@ parts:
       - glob: notebooks/2[0-2]_*
   - caption: Constraints and duality
     chapters:
-      - glob: notebooks/2[3-6]_*
+      - glob: notebooks/2[3-68]_*
   - caption: Appendices
     chapters:
-      - glob: notebooks/2[7-9]_*
+      - glob: notebooks/2[79]_*
       - glob: notebooks/[3-9][0-9]_*
   - caption: Reference
     chapters:

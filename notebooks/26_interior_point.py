@@ -1292,5 +1292,6 @@ check("X-26.7", rounding_guarantee)
 #   self-concordance is due to Nesterov and Nemirovski (1994).
 # - Wright and Recht, section 11.5, note that an interior-point method can keep the sparsity of a
 #   problem that comes in stages, as those of control do, and so find its steps cheaply.
+# - [Chapter 28](28_modelling.ipynb), which comes next, leaves the stacking of cones to CVXPY.
 # - The [appendix](27_performance_estimation.ipynb) turns this solver on the book's own methods, and
 #   the [manual](../book/manual/programs.md) describes `linprog`, `quadprog` and the file readers.

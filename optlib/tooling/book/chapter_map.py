@@ -44,6 +44,7 @@ PLACES = {
     "25": Place("ADMM", 6, 4, ("20", "24")),
     "26": Place("Interior points", 5, 5, ("09", "23")),
     "27": Place("Performance estimation", 7, 5, ("07", "26")),
+    "28": Place("Modelling", 6, 6, ("26",)),
 }
 _WIDTH, _HEIGHT, _ACROSS, _DOWN = 98, 54, 106, 92
 
