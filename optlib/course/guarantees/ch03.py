@@ -151,7 +151,10 @@ def first_step(
     assumptions=r"$e_k \le A/(k + B)^p$, with $B > 0$ and $p = 1$ or $1/2$",
     claim=r"$e_k \le \varepsilon$ once $k \ge (A/\varepsilon)^{1/p} - B$",
     bound=sublinear_count,
-    faults=[{"bound": scaled(sublinear_count, 0.99)}],
+    faults=[
+        {"bound": scaled(sublinear_count, 0.99)},
+        {"bound": lambda A, B, eps, power: sublinear_count(A, B, eps, 1 / power)},
+    ],
 )
 def sublinear_steps(rng: Generator, bound: Bound = sublinear_count) -> Iterator[Comparison]:
     for power in (1.0, 0.5) * 5:
@@ -165,7 +168,10 @@ def sublinear_steps(rng: Generator, bound: Bound = sublinear_count) -> Iterator[
     assumptions=r"$e_{k+1} \le q\, e_k$, with $0 \le q < 1$",
     claim=r"$e_k \le \varepsilon$ once $k \ge \log(e_0/\varepsilon)/(1 - q)$",
     bound=linear_count,
-    faults=[{"bound": scaled(linear_count, 0.99)}],
+    faults=[
+        {"bound": scaled(linear_count, 0.99)},
+        {"bound": lambda q, first, eps: linear_count(1 - q, first, eps)},
+    ],
 )
 def linear_steps(rng: Generator, bound: Bound = linear_count) -> Iterator[Comparison]:
     def compare(q: float) -> Comparison:
@@ -243,7 +249,10 @@ def lyapunov(
     r"\lVert A - \tilde A \rVert \le 1/(3\gamma)$",
     claim=r"$\tilde A$ is invertible, and $\lVert \tilde A^{-1} \rVert \le 3\gamma/2$",
     bound=perturbed_inverse,
-    faults=[{"bound": scaled(perturbed_inverse, 0.99)}],
+    faults=[
+        {"bound": scaled(perturbed_inverse, 0.99)},
+        {"bound": lambda gamma, change: gamma * (1 + gamma * change)},
+    ],
 )
 def perturbation(rng: Generator, bound: Bound = perturbed_inverse) -> Iterator[Comparison]:
     def compare(A: Matrix, E: Matrix) -> Comparison:

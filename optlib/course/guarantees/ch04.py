@@ -100,6 +100,7 @@ _K = np.arange(1, _STEPS + 1)
 _FROZEN = {"method": frozen}
 _UPHILL = {"method": mistuned(gradient_descent, step=-1)}
 _TOO_LONG = {"method": mistuned(gradient_descent, step=2.5)}
+_HALVED = {"method": mistuned(gradient_descent, step=0.5)}
 _TOO_SHORT = {"method": mistuned(gradient_descent, step=0.3)}
 
 
@@ -145,7 +146,7 @@ def descent_lemma(
     claim=r"$k \min_{i<k} \lVert \nabla f(x_i) \rVert^2 \le \sum_{i<k} \lVert \nabla f(x_i) "
     r"\rVert^2 \le 2 (f(x_0) - f_*)/\alpha$",
     bound=least_gradient,
-    faults=[_FROZEN, {"bound": scaled(least_gradient, 0.99)}],
+    faults=[_UPHILL, _TOO_LONG, {"bound": scaled(least_gradient, 0.99)}],
 )
 def small_gradients(
     rng: Generator, method: Method = gradient_descent, bound: Bound = least_gradient
@@ -190,7 +191,7 @@ def convex_rate(
     assumptions=r"Convex, $L$-smooth $f$ with a minimizer, $\alpha = 1/L$, $\Delta = f(x_0) - f_*$",
     claim=r"$f(x_k) - f_* \le \dfrac{2LR^2 \Delta}{2LR^2 + k\Delta} \le \dfrac{2LR^2}{k+4}$",
     bound=convex_gap_from_start,
-    faults=[_FROZEN, {"bound": scaled(convex_gap_from_start, 0.99)}],
+    faults=[_UPHILL, _TOO_LONG, {"bound": scaled(convex_gap_from_start, 0.99)}],
 )
 def convex_rate_from_start(
     rng: Generator, method: Method = gradient_descent, bound: Bound = convex_gap_from_start
@@ -208,7 +209,7 @@ def convex_rate_from_start(
     assumptions=r"Convex, $L$-smooth $f$ with a minimizer, $\alpha = 1/L$",
     claim=r"$\lVert \nabla f(x_k) \rVert \le LR/(k+1)$",
     bound=last_gradient,
-    faults=[_FROZEN, {"bound": scaled(last_gradient, 0.99)}],
+    faults=[_HALVED, _TOO_LONG, {"bound": scaled(last_gradient, 0.99)}],
 )
 def last_gradient_rate(
     rng: Generator, method: Method = gradient_descent, bound: Bound = last_gradient
@@ -271,7 +272,7 @@ def pl_rate(
     assumptions=r"$f = x^\top A x/2$, $A \succeq 0$ with least *nonzero* eigenvalue $\mu$",
     claim=r"$\lVert \nabla f \rVert^2 \ge 2\mu f$, so the linear rate holds",
     bound=linear_gap,
-    faults=[_FROZEN, {"bound": scaled(linear_gap, 0.5)}],
+    faults=[_HALVED, _TOO_LONG, {"bound": scaled(linear_gap, 0.5)}],
 )
 def singular_quadratic_rate(
     rng: Generator, method: Method = gradient_descent, bound: Bound = linear_gap
@@ -318,7 +319,7 @@ def underdetermined_rate(
     claim=r"$f(x_k) - f_* \le \dfrac{\mu R^2/2}{(1 - \alpha\mu)^{-k} - 1}$, "
     r"which is $R^2/(2\alpha k)$ at $\mu = 0$",
     bound=blended_gap,
-    faults=[_FROZEN, {"bound": scaled(blended_gap, 0.45)}],
+    faults=[_UPHILL, _TOO_LONG, {"bound": scaled(blended_gap, 0.45)}],
 )
 def blended_rate(
     rng: Generator, method: Method = gradient_descent, bound: Bound = blended_gap

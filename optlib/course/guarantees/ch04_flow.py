@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from optlib.core import Method, Trace, Vector, record
+from optlib.core import Function, Method, Trace, Vector, record
 from optlib.course import instances
 from optlib.course.faults import frozen, mistuned, scaled
 from optlib.course.guarantee import Comparison, at_most, equal, guarantee
@@ -58,6 +58,9 @@ _SAMPLES, _END = 20, 2.0
 _T = np.linspace(0, _END, _SAMPLES + 1)[1:]
 _INTEGRATION_ERROR = 1e-8
 _FROZEN = {"method": frozen}
+_UPHILL = {
+    "method": lambda f, x0, dt: gradient_flow(Function(f, grad=lambda x: -f.grad(x)), x0, dt)
+}
 _SLOW = {"method": mistuned(gradient_flow, dt=0.9)}
 
 
@@ -121,7 +124,7 @@ def flow_contracts(
     assumptions=r"$\mu$-strongly convex $f$ with a minimizer, $\mu \ge 0$",
     claim=r"$f(x_t) - f_* \le \dfrac{\mu R^2}{2(e^{\mu t} - 1)}$, which is $R^2/(2t)$ at $\mu = 0$",
     bound=gap,
-    faults=[_FROZEN, {"bound": scaled(gap, 0.45)}],
+    faults=[_UPHILL, {"bound": scaled(gap, 0.45)}],
 )
 def flow_rate(
     rng: Generator, method: Method = gradient_flow, bound: Bound = gap
@@ -209,7 +212,7 @@ def pl_flow_rate(
     claim=r"$\lVert x_t - x_0 \rVert + \sqrt{2(f(x_t) - f_*)/\mu}$ never rises, so "
     r"$f(x_0) - f_* \ge \mu R^2/2$, with $R$ the distance to the nearest minimizer",
     bound=path_length,
-    faults=[{"bound": scaled(path_length, 0.99)}],
+    faults=[_UPHILL, {"bound": scaled(path_length, 0.99)}],
 )
 def quadratic_growth(
     rng: Generator, method: Method = gradient_flow, bound: Bound = path_length
@@ -228,7 +231,7 @@ def quadratic_growth(
     assumptions=r"$f \ge f_*$, convex or not",
     claim=r"$\min_{s \le t} \lVert \nabla f(x_s) \rVert^2 \le (f(x_0) - f_*)/t$",
     bound=least_gradient,
-    faults=[_FROZEN, {"bound": scaled(least_gradient, 0.99)}],
+    faults=[_SLOW, {"bound": scaled(least_gradient, 0.99)}],
 )
 def small_gradients_on_the_flow(
     rng: Generator, method: Method = gradient_flow, bound: Bound = least_gradient
@@ -238,4 +241,4 @@ def small_gradients_on_the_flow(
         return at_most(least, bound(_T, p.gap0), _INTEGRATION_ERROR)
 
     yield from map(compare, instances.nonconvex(rng, 3))
-    yield compare(_ramp((1 - 1e-6) / _END)).attains(1.0)
+    yield compare(_ramp((1 - 1e-6) / (_END / 2))).attains(1.0)

@@ -29,6 +29,7 @@ from optlib.methods.line_search import (
     exact_search,
     no_search,
 )
+from optlib.methods.plain_searches import as_search, plain_backtracking, plain_wolfe
 from optlib.methods.ray import Point, interpolate
 
 __all__ = [
@@ -525,7 +526,8 @@ def secant_step(H: Vector, g: Vector) -> float:
     "X-05-barzilai-borwein",
     name="Barzilai-Borwein is one step late",
     assumptions=r"Quadratic $f$ with the Hessian $H \succ 0$, the long step",
-    claim=r"$\alpha_{k+1} = g_k^\top g_k / g_k^\top H g_k$, the exact step for the iterate before",
+    claim=r"$\alpha_{k+1} = g_k^\top g_k / g_k^\top H g_k$, the exact step for the iterate before. "
+    r"The short step is $g_k^\top H g_k / \lVert H g_k \rVert^2$",
     bound=secant_step,
     proof=r"Put $s = -\alpha_k g_k$ and $y = Hs$ into the long step",
     faults=[
@@ -542,3 +544,43 @@ def lagged_exact_step(
         g = x @ p.f.A
         steps = np.array([bound(p.f.A, old) for old in g[:-2]])
         yield equal(x[2:], x[1:-1] - steps[:, None] * g[1:-1], 1e-9 * p.R)
+        s = x[1] - x[0]
+        yield equal(short_step(s, p.f.A @ s) * bound(np.linalg.inv(p.f.A), p.f.A @ s), 1, 1e-9)
+
+
+def armijo_line(steps: Vector, value: float, slope: float, c1: float) -> Vector:
+    """The highest value that Armijo's condition accepts at each step."""
+    return value + c1 * steps * slope
+
+
+@guarantee(
+    "X-05-listings",
+    name="The listings and the library agree",
+    assumptions="A descent direction, and no test so close that rounding decides it",
+    claim=r"Both forms of backtracking return the first of $\bar\alpha, \tau\bar\alpha, \dots$ "
+    "under Armijo's line, and both forms of bisection return the same Wolfe step",
+    bound=armijo_line,
+    proof="By definition",
+    faults=[
+        {"backtrack": lambda *line, c1, tau: plain_backtracking(*line, -c1, tau)},
+        {"bisect": lambda *line, c1, c2: plain_backtracking(*line, c1)},
+    ],
+)
+def listings_agree(
+    rng: Generator,
+    backtrack: Bound = plain_backtracking,
+    bisect: Bound = plain_wolfe,
+    bound: Bound = armijo_line,
+) -> Iterator[Comparison]:
+    def step(search: Any, f: Any, first: float) -> float:
+        return float(search(f, Point.of(f, np.zeros(1)), np.ones(1), first).x[0])
+
+    for _ in range(12):
+        f = _wavy(rng)
+        trials = f.width() * log_uniform(rng, 2, 20) * 0.7 ** np.arange(30)
+        passes = [f(a) for a in trials[:, None]] <= bound(trials, f(np.zeros(1)), f.grad(0.0), _C1)
+        for search in (as_search(backtrack, c1=_C1, tau=0.7), Backtracking(_C1, 0.7)):
+            yield equal(step(search, f, trials[0]) / trials[passes][0], 1, 1e-9)
+        for first in trials[[0, -1]]:
+            listed = step(as_search(bisect, c1=_C1, c2=0.4), f, first)
+            yield equal(listed / step(WeakWolfe(_C1, 0.4), f, first), 1, 1e-9)

@@ -338,7 +338,10 @@ def hiding_a_ball(rng: Generator, bound: Bound = hidden_radius) -> Iterator[Comp
     claim=r"The best gap can be $\frac38 GR \cdot 128^{1 - \lceil k/d \rceil}$, so $\varepsilon$ "
     r"takes of order $d \log(GR/\varepsilon)$ queries",
     bound=low_dimension_floor,
-    faults=[{"bound": scaled(low_dimension_floor, 1.01)}],
+    faults=[
+        {"bound": scaled(low_dimension_floor, 1.01)},
+        {"bound": lambda k, d, G, R: low_dimension_floor(k - d, d, G, R)},
+    ],
 )
 def low_dimension(rng: Generator, bound: Bound = low_dimension_floor) -> Iterator[Comparison]:
     # Even a method that is told where the adversary's next round is centred does no better.

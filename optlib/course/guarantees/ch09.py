@@ -10,7 +10,7 @@ from numpy.random import Generator
 from optlib.core import Function, Matrix, Method, State, Trace, Vector, record
 from optlib.core.numerics import norm
 from optlib.course import instances
-from optlib.course.faults import scaled
+from optlib.course.faults import mistuned, scaled
 from optlib.course.guarantee import Comparison, at_least, at_most, equal, guarantee
 from optlib.course.instances import log_uniform, with_spectrum
 from optlib.functions.residuals import SumOfSquares
@@ -256,13 +256,17 @@ def _cosines(B: Matrix) -> Function:
     )
 
 
+def _next_radius(radius: float, p: Vector, rho: float) -> float:
+    return norm(p) / 4 if rho < 0.25 else max(radius, 2 * norm(p) * (rho > 0.75))
+
+
 def _ratio_test(f: Any, x: Vector, radius: float, way: Subproblem) -> tuple[Vector, float]:
     """The next accepted point and radius, by the chapter's three thresholds."""
     g, H = f.grad(x), f.hess(x)
     for _ in range(50):
         p = way(Model(f, x, g), radius).p
         rho = (f(x + p) - f(x)) / (g @ p + p @ H @ p / 2)
-        radius = norm(p) / 4 if rho < 0.25 else max(radius, 2 * norm(p) * (rho > 0.75))
+        radius = _next_radius(radius, p, rho)
         if rho > 0.15:
             break
     return x + p, radius
@@ -274,7 +278,8 @@ def _ratio_test(f: Any, x: Vector, radius: float, way: Subproblem) -> tuple[Vect
     proof="the definition of the method",
     assumptions=r"$\rho = (f(x) - f(x + p))/(-m(p))$",
     claim=r"A step is taken if $\rho > 0.15$. The radius becomes $\lVert p \rVert/4$ if "
-    r"$\rho < 0.25$, and $\max(\Delta, 2 \lVert p \rVert)$ if $\rho > 0.75$",
+    r"$\rho < 0.25$, and $\max(\Delta, 2 \lVert p \rVert)$ if $\rho > 0.75$. "
+    "Levenberg-Marquardt resizes in the same way",
     bound=_ratio_test,
     faults=[_LINEAR_PROMISE, _SQUARED_RADIUS],
 )
@@ -286,6 +291,16 @@ def ratio_test(rng: Generator, method: Method | None = None) -> Iterator[Compari
         trace = record(generator, f, rng.normal(0, 2, 2), 12, subproblem=way, radius=3.0, tol=1e-3)
         for (x, radius), after in pairwise(zip(trace.x, trace.info("radius"), strict=True)):
             yield equal(np.r_[after], np.r_[_ratio_test(f, x, radius, way)], 1e-8)
+    valley = SumOfSquares(
+        lambda x: np.r_[10 * (x[1] - x[0] ** 2), 1 - x[0]],
+        lambda x: np.array([[-20 * x[0], 10], [-1, 0]]),
+    )
+    trace = record(levenberg_marquardt, valley, [-1.2, 1], 15, x_scale=np.ones(2), tol=1e-6)
+    for (x, radius), (new, resized) in pairwise(zip(trace.x, trace.info("radius"), strict=True)):
+        if norm(p := new - x) > 0.5 * radius:  # so no trial was rejected first
+            linear = valley.residual(x) + valley.jac(x) @ p
+            rho = (valley(x) - valley(new)) / (valley(x) - linear @ linear / 2)
+            yield equal(resized, _next_radius(radius, p, rho), 1e-8)
 
 
 def _models(rng: Generator) -> Iterator[tuple[Model, float]]:
@@ -395,3 +410,38 @@ def other_steps(
 
 def _system(A: Matrix) -> SumOfSquares:
     return SumOfSquares(lambda x: A @ x + x**3 - 1, lambda x: A + np.diag(3 * x**2))
+
+
+def doubled_radii(first: float, count: int) -> Vector:
+    """The radii of a trust region whose model is exact, while each step reaches the boundary."""
+    return first * 2.0 ** np.arange(count)
+
+
+@guarantee(
+    "X-09-exact-model",
+    name="When the model is exact",
+    proof="the definitions of the methods",
+    assumptions="linear residuals with independent columns, and so a quadratic $f$",
+    claim="No step is rejected. Levenberg-Marquardt doubles its radius until it holds the "
+    "solution, and then lands there. The cubic method halves $M$ at each step",
+    bound=doubled_radii,
+    faults=[
+        {"cubic": mistuned(cubic_regularization, M=2)},
+        {"fitter": lambda f, x0, x_scale: levenberg_marquardt(f, x0, 1 / x_scale)},
+    ],
+)
+def exact_models(
+    rng: Generator,
+    cubic: Method = cubic_regularization,
+    fitter: Method = levenberg_marquardt,
+    bound: Bound = doubled_radii,
+) -> Iterator[Comparison]:
+    A, x0, x_star = rng.standard_normal((8, 3)), rng.uniform(1, 2, 3), rng.uniform(50, 90, 3)
+    F, units = SumOfSquares(lambda x: A @ (x - x_star), lambda x: A), np.array([0.5, 1, 3])
+    trace = record(fitter, F, x0, 12, x_scale=units, tol=1e-8)
+    lengths = np.linalg.norm(np.diff(trace.x, axis=0) / units, axis=1)
+    yield equal(lengths[:-1], bound(norm(x0 / units), len(lengths) - 1), 1e-7)
+    yield equal(trace.x[-1], x_star, 1e-7)
+    f = cubic_bowl(H := A.T @ A, 0)
+    for k, (x, new) in enumerate(pairwise(record(cubic, f, x0, 3, M=40.0).x)):
+        yield equal(_shift(H, f.grad(x), new - x) / norm(new - x), 40 / 2**k / 2, 1e-6)

@@ -315,7 +315,7 @@ def superlinear(rng: Generator, method: Method = quasi_newton) -> Iterator[Compa
     "X-10-secant",
     name="The other updates",
     proof="substitution in each formula",
-    assumptions="symmetric, invertible $H$; denominators that are not zero",
+    assumptions="invertible $H$, symmetric for SR1 and PSB; denominators that are not zero",
     claim=r"SR1, PSB and both of Broyden's updates have $H_+ y = s$. The first two are symmetric, "
     "and the good one is the inverse of Broyden's $B_+$",
     bound=secant_image,
@@ -328,6 +328,9 @@ def secant_equations(rng: Generator, good: Update = good_broyden_update) -> Iter
         yield from (equal(X @ y, secant_image(s), noise) for X in new)
         yield from (equal(X, X.T, noise) for X in new[:2])
         yield equal(new[2] @ nearest_secant(np.linalg.inv(H), s, y), np.eye(len(s)), 100 * noise)
+        skew = new[2]  # from its second step on, Broyden's method has no symmetric H
+        again, direct = good(skew, y, s), nearest_secant(np.linalg.inv(skew), y, s)
+        yield equal(again @ direct, np.eye(len(s)), 1e-9 * np.linalg.cond(direct) + 100 * noise)
 
 
 def _remembered(S: Matrix, Y: Matrix, gamma: float) -> Matrix:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import combinations
 from typing import Any
 
@@ -14,7 +15,7 @@ from optlib.course.faults import scaled
 from optlib.course.guarantee import Comparison, at_least, at_most, equal, guarantee, mean_at_most
 from optlib.functions.finite_sums import EXCESS, MeanLoss
 from optlib.methods.row_action import kaczmarz
-from optlib.methods.sampling import cyclic
+from optlib.methods.sampling import cyclic, weighted
 
 __all__ = ["cyclic_fan_distance", "fan", "kaczmarz_error", "least_residual", "random_fan_share"]
 
@@ -110,7 +111,10 @@ def cyclic_fan(
     assumptions=r"$Ax = b$ has a solution; $s_r$ is the least nonzero singular value",
     claim=r"$\lVert Ax - b \rVert \ge s_r \operatorname{dist}(x, \text{solutions})$",
     bound=least_residual,
-    faults=[{"bound": scaled(least_residual, 1.01)}],
+    faults=[
+        {"bound": scaled(least_residual, 1.01)},
+        {"bound": lambda sigma, distance: sigma * distance**2},
+    ],
     proof="WR-A.inline-1",
 )
 def error_bound(rng: Generator, bound: Bound = least_residual) -> Iterator[Comparison]:
@@ -184,3 +188,6 @@ def inequalities(
     f = MeanLoss([*19 * [[19**-0.5, 0]], [0, 1]], np.zeros(20), EXCESS)
     ends = [points(method, f, np.array([0.0, 1]), 8, rng=rng)[-1, 1] ** 2 for _ in range(80)]
     yield mean_at_most(ends, bound(8, 1, math.sqrt(2), 1))
+    f = MeanLoss(fan(5) * np.arange(1, 6)[:, None], rng.standard_normal(5))
+    run = partial(points, method, f, np.ones(2), 30, rng=rng.integers(2**31))
+    yield equal(run(), run(order=weighted(f.squares)), 1e-12)

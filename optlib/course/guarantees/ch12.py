@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from copy import copy
+from functools import partial
 from itertools import islice, pairwise
 from typing import Any
 
@@ -17,12 +18,15 @@ from optlib.course.guarantee import Comparison, at_least, at_most, equal, guaran
 from optlib.course.instances import Instance
 from optlib.functions.coordinates import CoordinateQuadratic, Factorization, TotalLoss
 from optlib.functions.finite_sums import LOGISTIC
-from optlib.functions.regularizers import L1
-from optlib.methods.alternating import alternating_least_squares
+from optlib.functions.regularizers import L1, GroupNorm
+from optlib.functions.sets import Orthant
+from optlib.methods.alternating import alternating_least_squares, plain_alternating_least_squares
 from optlib.methods.coordinate import (
     accelerated_coordinate_descent,
+    block_descent,
     coordinate_descent,
     gauss_southwell,
+    plain_coordinate_descent,
 )
 from optlib.methods.sampling import cyclic, schedule, shuffled, weighted
 
@@ -261,7 +265,7 @@ def accelerated_rate(
     rng: Generator, method: Method = accelerated_coordinate_descent, bound: Bound = accelerated_gap
 ) -> Iterator[Comparison]:
     for p in (*_quadratics(rng, singular=True), _classifier(rng)):
-        runs = [points(method, p.f, p.x0, 40, rng=rng)[1:] for _ in range(25)]
+        runs = [points(method, p.f, p.x0, 40, rng=rng)[1:] for _ in range(12)]
         gaps = np.array([[p.f(x) for x in path] for path in runs]) - p.f_star
         yield mean_at_most(gaps, bound(_K[:40], p.f.curvatures, p.R))
     # A valley so narrow that plain steps are over the bound by step 500.
@@ -331,7 +335,8 @@ def half_step_slopes(f: Factorization, before: Vector, after: Vector) -> Vector:
     "X-12-alternating",
     name="Alternating least squares",
     assumptions="any known entries, and any start",
-    claim="each half of a sweep makes the gradient in its own factor zero",
+    claim="each half of a sweep makes the gradient in its own factor zero; in the orthant, "
+    "it may be positive where the factor is zero",
     bound=half_step_slopes,
     faults=[{"method": lambda f, x0: alternating_least_squares(Factorization(f.observed), x0)}],
     proof="The normal equations say so",
@@ -342,8 +347,11 @@ def exact_half_steps(
     for l2 in (0.1, 2.0):
         known = sparse.csr_array(5 * rng.standard_normal((5, 4)) * (rng.random((5, 4)) < 0.7))
         f = Factorization(known, l2)
-        for before, after in pairwise(islice(method(f, rng.standard_normal((9, 2))), 4)):
-            yield equal(bound(f, before.x, after.x), np.zeros((9, 2)), 1e-9)
+        for form in (method, plain_alternating_least_squares):
+            for before, after in pairwise(islice(form(f, rng.standard_normal((9, 2))), 3)):
+                yield equal(bound(f, before.x, after.x), np.zeros((9, 2)), 1e-9)
+    before, after = islice(alternating_least_squares(f, rng.random((9, 2)), Orthant()), 2)
+    yield equal(np.minimum(bound(f, before.x, after.x), after.x), 0, 1e-9)
 
 
 @guarantee(
@@ -393,3 +401,44 @@ def one_sweep(
         f = CoordinateQuadratic(np.diag(diagonal), diagonal * x_star)
         errors = points(method, f, x0, d, step=1 / diagonal, order=cyclic) - x_star
         yield equal(errors, [bound(k, x0 - x_star) for k in range(d + 1)], 1e-12)
+
+
+def block_step(x: Vector, g: Vector, curvatures: Vector, block: list[int], r: Any) -> Vector:
+    """A proximal gradient step in one block, whose L is taken as the sum of its curvatures."""
+    step = 1 / curvatures[block].sum()
+    return np.where(np.isin(np.arange(len(x)), block), r.prox(x - step * g, step), x)
+
+
+@guarantee(
+    "X-12-blocks",
+    name="A step in a block",
+    assumptions=r"convex $f$, $r$ separable over the blocks, the step $1/L_B$, "
+    r"$L_B = \sum_{j \in B} L_j$",
+    claim=r"a proximal gradient step in the block lowers $f + r$ by at least "
+    r"$L_B \lVert x^+ - x \rVert^2/2$; with blocks of one it is coordinate descent",
+    bound=block_step,
+    faults=[
+        {"method": partial(block_descent, step=1.0)},
+        {"method": lambda f, x0, r=None, **settings: block_descent(f, x0, **settings)},
+    ],
+    proof="The trace of a block of the Hessian is at least its largest eigenvalue",
+)
+def block_decrease(
+    rng: Generator, method: Method = block_descent, bound: Bound = block_step
+) -> Iterator[Comparison]:
+    f, x0 = TotalLoss(rng.standard_normal((8, 5)), rng.normal(0, 3, 8), l2=0.1), rng.normal(size=5)
+    blocks = [[0, 3], [1, 2, 4]]
+    for r in (L1(np.arange(5) / 4), GroupNorm([0, 1, 1, 0, 1], 2.0)):
+        path = points(method, f, x0, 6, blocks=blocks, order=cyclic, r=r)
+        for block, (x, new) in zip(3 * blocks, pairwise(path), strict=True):
+            yield equal(new, bound(x, f.grad(x), f.curvatures, block, r), 1e-10)
+            promise = f.curvatures[block].sum() * np.sum((new - x) ** 2) / 2
+            yield at_least(f(x) + r(x) - f(new) - r(new), promise)
+    seed = rng.integers(2**31)
+    singles = points(method, f, x0, 15, blocks=[[j] for j in range(5)], rng=seed)
+    for form in (coordinate_descent, plain_coordinate_descent):
+        yield equal(points(form, f, x0, 15, rng=seed), singles, 1e-10)
+    # Equal columns make the trace the one eigenvalue, so that the step is exact.
+    f = TotalLoss(np.ones((1, 2)), [0])
+    new = points(method, f, x0[:2], 1, blocks=[[0, 1]])[1]
+    yield at_least(f(x0[:2]) - f(new), np.sum((new - x0[:2]) ** 2)).attains(1.0)

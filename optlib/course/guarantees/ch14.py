@@ -11,12 +11,12 @@ from numpy.random import Generator
 from optlib.autodiff.networks import Network
 from optlib.core import Matrix, Method, Vector, record
 from optlib.course.faults import mistuned, scaled
-from optlib.course.guarantee import Comparison, at_most, equal, guarantee
+from optlib.course.guarantee import Comparison, at_least, at_most, equal, guarantee
 from optlib.functions.finite_sums import FiniteSum, MeanLoss
-from optlib.methods.adaptive import adagrad, adam, plain_adam, rmsprop
+from optlib.methods.adaptive import adagrad, adam, full_adagrad, plain_adam, rmsprop
 from optlib.methods.sampling import cyclic
 from optlib.methods.steps import StepRule
-from optlib.methods.training import buffered_sgd, momentum_sgd, muon
+from optlib.methods.training import buffered_sgd, dropout_sgd, momentum_sgd, muon
 
 __all__ = ["adagrad_total_gap", "buffer_momenta"]
 
@@ -182,3 +182,50 @@ def muon_spectrum(rng: Generator, method: Method = muon) -> Iterator[Comparison]
             layer, start = slice(start, start + rows * columns), start + rows * columns
             buffers = _discounted(g, 0.7)[:, layer].reshape(-1, rows, columns)
             yield equal(moves[:, layer], [_lifted(M).ravel() for M in buffers], 1e-9)
+
+
+def _whitened(g: Matrix, eps: float) -> Vector:
+    """The last gradient times the inverse root of eps I plus the outer products of them all."""
+    values, Q = np.linalg.eigh(eps * np.eye(g.shape[1]) + g.T @ g)
+    return Q @ (g[-1] @ Q / np.sqrt(values))
+
+
+@guarantee(
+    "X-14-full-adagrad",
+    name="Full-matrix AdaGrad",
+    proof="the singular value decomposition of the stacked gradients",
+    assumptions=r"$S_k = \epsilon I + \sum_{i \le k} g_i g_i^\top$",
+    claim=r"$x_k - x_{k+1} = \alpha_k S_k^{-1/2} g_k$, though $S_k$ is never formed",
+    bound=_whitened,
+    faults=[{"method": adagrad}, {"method": mistuned(full_adagrad, eps=1e-3)}],
+)
+def outer_products(rng: Generator, method: Method = full_adagrad) -> Iterator[Comparison]:
+    _, g, moves = _directions(rng, method, eps=1e-3)
+    yield equal(moves, [_whitened(g[: k + 1], 1e-3) for k in range(_STEPS)], 1e-7)
+
+
+def _masked(f: Any, x: Vector, kept: Any) -> Vector:
+    """The gradient of f(Px), where P keeps some coordinates and sets the others to 0."""
+    return kept * f.grad(kept * x)
+
+
+@guarantee(
+    "X-14-dropout",
+    name="Dropout steps on a masked function",
+    proof="the chain rule",
+    assumptions=r"$P_k$ keeps $s$ coordinates, drawn afresh at each step",
+    claim=r"$x_k - x_{k+1}$ is $\alpha_k$ times the gradient of $f(P_k x)$ at $x_k$",
+    bound=_masked,
+    faults=[
+        {"method": mistuned(dropout_sgd, keep=2)},
+        {"method": mistuned(dropout_sgd, step=5 / 2)},  # the rescaling of inverted dropout
+    ],
+)
+def masked_steps(rng: Generator, method: Method = dropout_sgd) -> Iterator[Comparison]:
+    f = MeanLoss(rng.standard_normal((8, 5)), rng.standard_normal(8))
+    x = record(method, f, np.ones(5), 60, step=0.05, keep=2, batch=8, order=cyclic, rng=rng).x
+    masks = x[:-1] != x[1:]
+    yield equal(masks.sum(axis=1), 2, 0.5)
+    yield at_least(masks.sum(axis=0), 1)
+    gradients = [_masked(f, *pair) for pair in zip(x, masks, strict=False)]
+    yield equal((x[:-1] - x[1:]) / 0.05, gradients, 1e-9)

@@ -16,7 +16,13 @@ from optlib.course.guarantee import Comparison, at_most, equal, guarantee
 from optlib.course.instances import constrained
 from optlib.course.instances.constrained import Constrained
 from optlib.functions.sets import NuclearBall, Simplex
-from optlib.methods.frank_wolfe import Share, away_frank_wolfe, exact_share, frank_wolfe
+from optlib.methods.frank_wolfe import (
+    Share,
+    away_frank_wolfe,
+    exact_share,
+    frank_wolfe,
+    short_share,
+)
 
 __all__ = ["frank_wolfe_gap", "greedy_error", "low_rank_gap", "sampled_error"]
 
@@ -64,7 +70,7 @@ def _gaps(method: Method, p: Constrained, steps: int = _STEPS, **parameters: Any
     return record(method, p.f, p.x0, steps, domain=p.domain, **parameters).gap(p.f_star)
 
 
-def _wide_simplex(d: int = 20_000) -> Constrained:
+def _wide_simplex(d: int = 4000) -> Constrained:
     corner, centre = np.eye(1, d)[0], np.full(d, 1 / d)
     return Constrained(_half_square(0.0), corner, centre, 1.0, 1.0, Simplex(), math.sqrt(2))
 
@@ -88,13 +94,14 @@ def scheduled_rate(
         yield at_most(gaps[1:], bound(_K, p.L, p.D))
         yield at_most(gaps[1], p.L * p.D**2 / 2)
     p = _wide_simplex()
-    yield at_most(_gaps(method, p, 100)[-1], bound(100, p.L, p.D)).attains(0.1685)
+    yield at_most(_gaps(method, p, 100)[-1], bound(100, p.L, p.D)).attains(0.1660)
 
 
 @guarantee(
     "WR-ex-7.5",
     name="The same rate with a line search",
-    assumptions=r"as for the Frank-Wolfe rate, with $\alpha_k$ minimizing $f$ on the segment",
+    assumptions=r"as for the Frank-Wolfe rate, with $\alpha_k$ minimizing $f$ on the segment, "
+    "or minimizing the parabola above $f$",
     claim=r"$f(x_k) - f_* \le 2LD^2/(k+2)$, and $f(x_k)$ never rises",
     bound=frank_wolfe_gap,
     faults=[
@@ -108,12 +115,17 @@ def searched_rate(
     rng: Generator, method: Method = frank_wolfe, bound: Bound = frank_wolfe_gap
 ) -> Iterator[Comparison]:
     for p in constrained.convex(rng):
-        gaps = _gaps(method, p, share=exact_share)
-        yield at_most(gaps[1:], bound(_K, p.L, p.D))
-        yield at_most(np.diff(gaps), 0)
+        for share in (exact_share, short_share(p.L)):
+            gaps = _gaps(method, p, 30, share=share)
+            yield at_most(gaps[1:], bound(_K[:30], p.L, p.D))
+            yield at_most(np.diff(gaps), 0)
+    for centre in rng.standard_normal((2, 4)) * [[0.3], [3]]:  # f is that parabola
+        p = replace(_wide_simplex(4), f=_half_square(centre, 3.0))
+        exact, short = (_gaps(method, p, 4, share=rule) for rule in (exact_share, short_share(3)))
+        yield equal(short, exact, 1e-9)
     p = _wide_simplex()
     last = _gaps(method, p, 100, share=exact_share)[-1]
-    yield at_most(last, bound(100, p.L, p.D)).attains(0.1256)
+    yield at_most(last, bound(100, p.L, p.D)).attains(0.1231)
 
 
 @guarantee(

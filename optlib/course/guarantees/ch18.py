@@ -12,7 +12,7 @@ from scipy.optimize import nnls
 
 from optlib.core import Function, Method, State, Trace, Vector, record
 from optlib.course.faults import mistuned, scaled
-from optlib.course.guarantee import Comparison, at_most, equal, guarantee
+from optlib.course.guarantee import Comparison, at_least, at_most, equal, guarantee
 from optlib.course.instances import log_uniform
 from optlib.course.instances.nonsmooth import (
     LipschitzInstance,
@@ -417,7 +417,8 @@ def with_strong_convexity(
     proof="Theorem (Switching)",
     assumptions=r"Convex $f$ and $c$, a constrained minimizer, "
     r"$\lVert g_k \rVert \le G$, $N \ge G^2R^2/\varepsilon^2$",
-    claim=r"Some iterate has $c(x_k) \le \varepsilon$ and $f(x_k) - f_* \le \varepsilon$",
+    claim=r"Some iterate has $c(x_k) \le \varepsilon$ and $f(x_k) - f_* \le \varepsilon$. Until "
+    r"then, each step removes at least $\varepsilon^2/G^2$ from $\lVert x_k - x_* \rVert^2$",
     bound=switching_count,
     faults=[
         {"method": mistuned(switching_subgradient, eps=10)},
@@ -431,12 +432,19 @@ def switching(
         c = rng.standard_normal(d)
         f, x_star = MaxAffine([c / np.linalg.norm(c)]), -np.sign(c)
         cube = MaxAffine(np.vstack([np.eye(d), -np.eye(d)]), -np.ones(2 * d))
-        for x0 in (-x_star, 3 * rng.standard_normal(d)):
+        for x0 in (-x_star, -1.1 * x_star, 3 * rng.standard_normal(d)):
             R = float(np.linalg.norm(x0 - x_star))
             eps = R / 10
             trace = record(method, f, x0, bound(1.0, R, eps) - 1, constraint=cube, eps=eps)
             errors = np.maximum(trace.gap(f(x_star)), [cube(x) for x in trace.x])
             yield at_most(errors.min(), eps)
+            removed = -np.diff(trace.distance(x_star) ** 2)
+            yield at_least(removed[errors[:-1] > eps], eps**2)
+    # Steep lines, each from a point that only just fails, so that a step removes no more.
+    line = MaxAffine([[3.0]])
+    for f, c in ((line, MaxAffine([[-3.0]])), (MaxAffine([[-3.0]]), line)):
+        x0, x1 = record(method, f, [0.1 + 1e-9], 1, constraint=c, eps=0.3).x[:, 0]
+        yield at_least(x0**2 - x1**2, (0.3 / 3) ** 2).attains(1.0)
 
 
 @guarantee(

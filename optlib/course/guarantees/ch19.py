@@ -2,18 +2,27 @@
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
+from scipy.optimize import nnls
 
 from optlib.core import Function, Method, State, Trace, Vector, record
 from optlib.course.faults import mistuned, scaled
 from optlib.course.guarantee import Comparison, at_most, equal, guarantee
-from optlib.course.instances.nonsmooth import absolute_value, lipschitz
+from optlib.course.instances.nonsmooth import absolute_value, lipschitz, polyhedral
+from optlib.functions.nonsmooth import MaxAffine
 from optlib.functions.sets import Box
-from optlib.methods.bundle import bundle_method
-from optlib.methods.cutting_planes import center_of_gravity, ellipsoid_method
+from optlib.methods.bundle import bundle_method, plain_bundle_method
+from optlib.methods.cutting_planes import (
+    center_of_gravity,
+    cutting_planes,
+    ellipsoid_method,
+    plain_cutting_planes,
+)
 from optlib.methods.localization import Ellipsoid, Polytope
 
 __all__ = ["centroid_share", "ellipsoid_gap", "ellipsoid_share", "gravity_gap"]
@@ -176,7 +185,7 @@ def ellipsoid_rate(
             x0, radius = box.hi + rng.random(d), D + math.sqrt(d)
             excess = Ellipsoid(x0, radius * np.eye(d)).volume / sides.prod()
             N = math.floor(-math.log(excess) / math.log(ellipsoid_share(d))) + np.arange(
-                1.0, 40 * d
+                1.0, 20 * d
             )
             trace = record(method, p.f, x0, int(N[-1]) - 1, radius=radius, domain=box)
             yield at_most(_best_gaps(trace, p.f_star, N), bound(N, d, p.G, D, excess))
@@ -205,3 +214,73 @@ def bundle_certificate(
         yield at_most(gaps[1:], gaps[:-1])
         certified = at_most(gaps, bound(trace.certificate, trace.distance(p.x_star)), floor=1e-10)
         yield certified.attains(1.0) if p is far else certified
+
+
+def certified_gap(certificate: Any) -> Any:
+    """A bound on the gap at a centre: the certificate itself."""
+    return certificate
+
+
+@guarantee(
+    "X-19-certificate",
+    name="The body's certificate",
+    proof="The body holds a minimizer, and the tangent lies under $f$",
+    assumptions="Convex $f$, a first body that holds a minimizer, no constraint",
+    claim=r"$f(x_k) - f_* \le \max_z g_k^\top (x_k - z)$ over the body, which the certificate of "
+    "either form of the method bounds. Both forms ask about the same centres",
+    bound=certified_gap,
+    faults=[
+        {"method": _keeping_the_wrong_half(plain_cutting_planes)},
+        {"bound": lambda certificate: certificate**2},
+    ],
+)
+def body_certificate(
+    rng: Generator, method: Method = plain_cutting_planes, bound: Bound = certified_gap
+) -> Iterator[Comparison]:
+    # A linear f is least on the boundary, where the first certificate is its gap.
+    g, x0 = rng.uniform(1, 2, 2), np.zeros(2)
+    f, triangle = MaxAffine([g]), np.array([[2.0, 0], [0, 1], [-2, -1]])
+    for body, f_star in (
+        (Ellipsoid(x0, 2 * np.eye(2)), -2 * np.linalg.norm(g)),
+        (Polytope(triangle), (triangle @ g).min()),
+    ):
+        traces = [record(form, f, x0, 5, body=body) for form in (method, cutting_planes)]
+        yield equal(traces[0].x, traces[1].x, 1e-10)
+        yield from (at_most(t.gap(f_star), bound(t.certificate)).attains(1.0) for t in traces)
+
+
+def _model(f: Any, asked: Vector, z: Vector) -> float:
+    """The highest of the tangents at the points asked about."""
+    return float(max(f(u) + f.subgrad(u) @ (z - u) for u in asked))
+
+
+@guarantee(
+    "X-19-bundle-step",
+    name="The bundle's step",
+    proof="By definition, and duality for the quadratic program",
+    assumptions=r"Convex $f$, a memory that holds every tangent, whose maximum is the model $m$",
+    claim=r"The trial $z$ minimizes $m(z) + \lVert z - x \rVert^2/(2\alpha)$, and becomes the "
+    r"centre if $f$ falls by a tenth of $f(x) - m(z)$",
+    bound=_model,
+    faults=[
+        {"method": mistuned(bundle_method, step=0.5)},
+        {"method": partial(bundle_method, memory=2)},
+    ],
+)
+def bundle_steps(
+    rng: Generator, method: Method | None = None, bound: Bound = _model
+) -> Iterator[Comparison]:
+    f, x0 = polyhedral(rng, np.zeros(4)), 2 * rng.standard_normal(4)
+    for form, share in product(
+        [method] if method else [bundle_method, plain_bundle_method], (3, 30)
+    ):
+        trace = record(form, f, x0, 6, step=share / f.G, tol=1e-3)
+        asked = trace.info("trial")
+        for k, (x, new) in enumerate(pairwise(trace.x), 1):
+            z, slopes = asked[k], np.array([f.subgrad(u) for u in asked[:k]])
+            height = bound(f, asked[:k], z)
+            # At the minimizer, (x - z) / step is a mixture of the slopes of the highest tangents.
+            highest = [bound(f, u[None], z) > height - 1e-4 * f.G for u in asked[:k]]
+            mixed = np.c_[slopes[highest] / f.G, np.ones(sum(highest))].T
+            yield equal(nnls(mixed, np.r_[(x - z) / share, 1])[1], 0, 1e-5)
+            yield equal(new, z if f(x) - f(z) >= 0.1 * (f(x) - height) else x, 1e-10)

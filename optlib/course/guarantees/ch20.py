@@ -20,7 +20,14 @@ from optlib.functions.sets import Box, Orthant
 from optlib.functions.smooth import MoreauEnvelope
 from optlib.methods.gradient import gradient_descent
 from optlib.methods.momentum_sequences import convex_momentum
-from optlib.methods.proximal import adaptive_fista, fista, proximal_gradient, proximal_point, sparsa
+from optlib.methods.proximal import (
+    adaptive_fista,
+    fista,
+    plain_sparsa,
+    proximal_gradient,
+    proximal_point,
+    sparsa,
+)
 
 __all__ = [
     "best_distance",
@@ -156,7 +163,10 @@ def firmly_nonexpansive(
     assumptions=r"closed $\mu$-strongly convex $r$, whose prox sends $u$ to $p$ and $v$ to $q$",
     claim=r"$\lVert p - q \rVert \le \lVert u - v \rVert / (1 + \alpha\mu)$",
     bound=prox_contraction,
-    faults=[{"bound": scaled(prox_contraction, 0.99)}],
+    faults=[
+        {"bound": scaled(prox_contraction, 0.99)},
+        {"bound": lambda step, mu: abs(1 - step * mu)},
+    ],
     proof="Lemma (Firm nonexpansiveness)",
 )
 def prox_contracts(rng: Generator, bound: Bound = prox_contraction) -> Iterator[Comparison]:
@@ -468,7 +478,7 @@ def secant_step(move: Vector, change: Vector) -> Any:
     name="SpaRSA's step and test",
     assumptions=r"a strongly convex quadratic $f$, closed convex $r$",
     claim=r"$F(x_{k+1})$ is at most the highest of the last five values, and the step is "
-    r"$s^\top s/s^\top y$, halved a whole number of times",
+    r"$s^\top s/s^\top y$, halved until it passes the test",
     bound=secant_step,
     faults=[{"method": partial(sparsa, memory=50)}, {"method": proximal_gradient}],
     proof="By definition",
@@ -476,12 +486,16 @@ def secant_step(move: Vector, change: Vector) -> Any:
 def sparsa_steps(
     rng: Generator, method: Method = sparsa, bound: Bound = secant_step
 ) -> Iterator[Comparison]:
-    for _ in range(3):
-        p, r = instances.quadratic(rng, 0.01, 10), L1(1e-3)
-        trace = record(method, p.f, p.x0, 60, r=r, step=1 / p.L)
-        yield at_most(trace.fun[5:], sliding_window_view(trace.fun[:-1], 5).max(axis=1))
-        x = trace.x[:8]
-        g = np.array([p.f.grad(point) for point in x])
+    p, r = instances.quadratic(rng, 0.01, 10), L1(1e-3)
+    for form in (method, plain_sparsa):
+        trace = record(form, p.f, p.x0, 60, r=r, step=1 / p.L, tol=1e-4)
+        x, F = trace.x, trace.fun
+        yield at_most(F[5:], sliding_window_view(F[:-1], 5).max(axis=1))
+        g = x @ p.f.A
         for k, trial in enumerate(bound(np.diff(x, axis=0), np.diff(g, axis=0))[:-1], 1):
-            ends = [r.prox(x[k] - step * g[k], step) for step in trial / 2 ** np.arange(15)]
-            yield equal(np.linalg.norm(ends - x[k + 1], axis=1).min(), 0, 1e-9)
+            for step in trial / 2 ** np.arange(30):
+                end = r.prox(x[k] - step * g[k], step)
+                margin = 1e-4 * np.sum((end - x[k]) ** 2) / step
+                if p.f(end) + r(end) <= F[max(k - 4, 0) : k + 1].max() - margin:
+                    break
+            yield equal(end, x[k + 1], 1e-8)

@@ -9,13 +9,13 @@ import numpy as np
 from numpy.random import Generator
 
 from optlib.core import Method, State, Vector, record
-from optlib.course.faults import frozen, mistuned, scaled
+from optlib.course.faults import mistuned, scaled
 from optlib.course.guarantee import Comparison, at_least, at_most, equal, guarantee
 from optlib.course.instances import log_uniform
 from optlib.functions.quadratic import LeastSquares
 from optlib.functions.sets import Ball
 from optlib.functions.two_slope import Smoothed, TwoSlopeLoss
-from optlib.methods.smoothing import excessive_gap, three_sequence
+from optlib.methods.smoothing import excessive_gap, plain_excessive_gap, three_sequence
 
 __all__ = ["best_smoothing", "crossed_gap", "ridge_gap", "smoothed_gap", "smoothing_error"]
 
@@ -54,7 +54,6 @@ def _three_sequence_gap(k: Any, L: float, distance: float) -> Any:
 
 _STEPS = 100
 _K = np.arange(1, _STEPS + 1)
-_FROZEN = {"method": frozen}
 _ABSOLUTE = TwoSlopeLoss([[1]], [0])
 
 
@@ -150,7 +149,7 @@ def three_sequences(
     claim=r"$f(x_k) - f_* \le 2 \lVert A \rVert R D/k + 2 L_h R^2/k^2$",
     bound=smoothed_gap,
     proof="Theorem (Smoothing rate)",
-    faults=[_FROZEN, {"method": mistuned(three_sequence, step=0.01)}],
+    faults=[{"method": mistuned(three_sequence, step=factor)} for factor in (-1, 0.01)],
 )
 def smooth_then_accelerate(
     rng: Generator, method: Method = three_sequence, bound: Bound = smoothed_gap
@@ -200,6 +199,8 @@ def crossing(
         R = _radius(x_star)
         states = record(method, f, np.zeros(4), 30, domain=Ball(R), radius=R).states[1:]
         yield from _turns(f, R, states)
+        listed = record(plain_excessive_gap, f, np.zeros(4), 6, domain=Ball(R), radius=R)
+        yield equal(listed.x[1:], [state.x for state in states[:6]], tolerance=1e-9)
         for state in states:
             assert state.info is not None
             z, delta, gamma = (state.info[key] for key in ("z", "delta", "gamma"))
@@ -216,7 +217,7 @@ def crossing(
     assumptions="as above",
     claim=r"$f(x_k) - q(z_k) \le 2 \lVert A \rVert R D/k$ for every $k \ge 1$",
     bound=smoothed_gap,
-    faults=[_FROZEN, {"method": mistuned(excessive_gap, radius=30)}],
+    faults=[{"method": mistuned(excessive_gap, radius=30)}],
 )
 def excessive_gap_rate(
     rng: Generator, method: Method = excessive_gap, bound: Bound = smoothed_gap
@@ -228,13 +229,18 @@ def excessive_gap_rate(
         yield at_least(trace.certificate[1:], trace.gap(f(x_star))[1:])
 
 
+def _without_the_half(f: TwoSlopeLoss, x0: Vector) -> Iterator[State]:
+    """The ridge is read as mu |x|^2."""
+    return excessive_gap(TwoSlopeLoss(f.A, f.b, f.lo, f.hi, f.c, 2 * f.l2), x0)
+
+
 @guarantee(
     "SR-eq-37",
     name="Excessive gap with a ridge",
     assumptions=r"$h(x) = c^\top x + \mu \lVert x \rVert^2/2$, and the domain may be unbounded",
     claim=r"$f(x_k) - q(z_k) \le 2 \lVert A \rVert^2 D^2/(\mu k (k + 1))$",
     bound=ridge_gap,
-    faults=[_FROZEN, {"bound": scaled(ridge_gap, 0.02)}],
+    faults=[{"method": _without_the_half}, {"bound": scaled(ridge_gap, 0.02)}],
 )
 def excessive_gap_with_a_ridge(
     rng: Generator, method: Method = excessive_gap, bound: Bound = ridge_gap

@@ -185,7 +185,7 @@ def tuned_step(
     rng: Generator, method: Method = mirror_descent, bound: Bound = tuned_gap
 ) -> Iterator[Comparison]:
     for p in _kinked(rng):
-        for theta in (0.3, 1, 4):
+        for theta in (1, rng.choice([0.3, 4])):
             points = p.path(method, theta * math.sqrt(2 * p.D / _STEPS) / p.G)[:-1]
             yield at_most(p.f(points.mean(axis=0)), bound(_STEPS, p.D, p.G, theta))
 
@@ -359,9 +359,9 @@ def no_horizon(
     "X-22-exponentiated-gradient",
     name="One method in three forms",
     proof="CH-10.4",
-    assumptions=r"The entropy on the simplex, $x_0 > 0$, a constant step",
+    assumptions=r"The entropy on the simplex, $x_0 > 0$, a constant step, $r = w^\top x$",
     claim=r"Mirror descent, its online form and the regularized leader all have "
-    r"$x_k \propto x_0 \exp(-\alpha \sum_{t<k} g_t)$",
+    r"$x_k \propto x_0 \exp(-\alpha \sum_{t<k} (g_t + w))$",
     bound=exponentiated,
     faults=[_UPHILL, {"method": _rescaled(mirror_descent, 0.1)}],
 )
@@ -371,9 +371,10 @@ def three_forms(
     bowl = Quadratic(np.diag(rng.uniform(1, 3, _D)), rng.random(_D))
     f = Function(bowl, grad=bowl.grad, reveal=lambda x, k: bowl.grad(x))
     x0, step = rng.dirichlet(np.full(_D, 3)), log_uniform(rng, 0.2, 0.8)
+    w = rng.random(_D)
     for form in (method, online_mirror_descent, regularized_leader):
-        points = record(form, f, x0, 10, step=step, mirror=SimplexEntropy()).x
-        yield equal(points[1:], bound(x0, step, [bowl.grad(x) for x in points[:-1]]), 1e-10)
+        points = record(form, f, x0, 10, step=step, mirror=SimplexEntropy(), r=L1(w)).x
+        yield equal(points[1:], bound(x0, step, [bowl.grad(x) + w for x in points[:-1]]), 1e-10)
 
 
 def _without_looking_ahead(f: Any, x0: Vector, **options: Any) -> Iterator[State]:

@@ -10,13 +10,13 @@ from numpy.random import Generator
 from scipy.linalg import null_space
 from scipy.optimize import brentq
 
-from optlib.core import Method, Trace, Vector, record
+from optlib.core import Method, State, Trace, Vector, record
 from optlib.course import instances
 from optlib.course.faults import mistuned, scaled
 from optlib.course.guarantee import Comparison, at_least, at_most, equal, guarantee
 from optlib.functions.constraints import AugmentedLagrangian, Constraints
 from optlib.functions.quadratic import Quadratic
-from optlib.methods.multipliers import augmented_lagrangian, method_of_multipliers
+from optlib.methods.multipliers import augmented_lagrangian, by_bfgs, method_of_multipliers
 from optlib.methods.sqp import equality_sqp
 
 __all__ = ["balancing_force", "contraction", "dual_gap", "merit_descent", "threshold", "violation"]
@@ -144,7 +144,7 @@ def sharp_rates(
     claim=r"For $\rho$ past a threshold, $x_*$ is a strict local minimizer of "
     r"$\mathcal L_\rho(\cdot, \lambda_*)$, and $\lambda_*$ maximizes $\mathcal L_\rho(x_*, \cdot)$",
     bound=threshold,
-    faults=[{"bound": scaled(threshold, 0.99)}],
+    faults=[{"bound": scaled(threshold, 0.99)}, {"bound": lambda H, J: -np.linalg.eigvalsh(H)[0]}],
 )
 def finite_weight(rng: Generator, bound: Bound = threshold) -> Iterator[Comparison]:
     for equations in (2, 1, 0):
@@ -199,13 +199,21 @@ def multiplier_rate(
     yield equal(trace.info("multipliers")[1:], 0, tolerance=1e-9)
 
 
+def _updated_with_a_unit_step(f: Any, x0: Vector, constraints: Constraints, rho: float) -> Any:
+    x, nu = x0, 0 * constraints.values(x0)
+    while True:
+        yield State(x, info={"multipliers": nu})
+        x = by_bfgs(AugmentedLagrangian(f, constraints, nu, rho), x)
+        nu = nu + constraints.values(x)
+
+
 @guarantee(
     "TU-sec-3.1.5",
     name="Forces always balance",
     assumptions=r"Differentiable $f$, equations $Ax = b$, exact inner solves",
     claim=r"$\nabla f(x_k) + A^\top \nu_k = 0$ for every $k \ge 1$",
     bound=balancing_force,
-    faults=[{"bound": scaled(balancing_force, 0.99)}],
+    faults=[{"method": _updated_with_a_unit_step}, {"bound": scaled(balancing_force, -1)}],
 )
 def forces_balance(
     rng: Generator, method: Method = augmented_lagrangian, bound: Bound = balancing_force

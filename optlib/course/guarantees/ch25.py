@@ -15,7 +15,7 @@ from optlib.functions.regularizers import L1, ElasticNet
 from optlib.functions.shards import Shards
 from optlib.functions.splittable import Composition, WithProx
 from optlib.methods.decomposition import consensus_admm, dual_subgradient, graph_admm
-from optlib.methods.splitting import admm, chambolle_pock, douglas_rachford
+from optlib.methods.splitting import admm, block_admm, chambolle_pock, douglas_rachford
 
 __all__ = ["admm_residual", "dual_gap", "primal_dual_energy"]
 
@@ -219,3 +219,28 @@ def on_a_graph(
     nodes = WithProx(Quadratic(read.T @ np.diag(a) @ read, c @ read), same_node, np.zeros(4))
     edges = WithProx(Quadratic(np.zeros((8, 8))), np.c_[np.eye(4), -np.eye(4)], np.zeros(4))
     yield equal(copies @ (tails + heads).T / 2, bound(nodes, np.ones(8), edges, 2.0)[:, :4], 1e-9)
+
+
+@guarantee(
+    "X-25-blocks",
+    name="Two blocks are ADMM",
+    proof="Put $A_1 = I$ and $A_2 = -I$, and shift $x$ by $b$",
+    assumptions=r"Closed convex $f$ and $r$, the constraint $x - z = b$",
+    claim="With two blocks, `block_admm` has the points $z_k$ of ADMM",
+    bound=_admm_path,
+    faults=[
+        {"method": mistuned(block_admm, **{name: factor})}
+        for name, factor in (("b", -1), ("rho", 2))
+    ],
+)
+def two_blocks(
+    rng: Generator, method: Method = block_admm, bound: Bound = _admm_path
+) -> Iterator[Comparison]:
+    f, r = WithProx(LeastSquares(rng.standard_normal((8, 5)), 3 * rng.standard_normal(8))), L1(1)
+    b, z0 = rng.standard_normal((2, 5))
+    blocks = [
+        (np.eye(5), lambda target, rho: b + f.prox(target - b, 1 / rho)),
+        (-np.eye(5), lambda target, rho: r.prox(-target, 1 / rho)),
+    ]
+    path = record(method, lambda x: 0.0, np.r_[b, z0], 8, blocks=blocks, b=b, rho=4.0).x
+    yield equal(path[:, 5:], bound(f, z0, r, 4.0), tolerance=1e-9)

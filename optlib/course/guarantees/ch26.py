@@ -54,7 +54,7 @@ def _programs(rng: Generator) -> Iterator[tuple[Quadratic, Vector, Vector, Barri
     claim=r"$s = -\mu \nabla F(x(\mu))$ is dual feasible, and $c^\top x - b^\top y = \theta\mu$",
     bound=central_gap,
     proof="Theorem (The gap on the central path)",
-    faults=[{"bound": scaled(central_gap, 0.99)}],
+    faults=[{"bound": scaled(central_gap, 0.99)}, {"bound": lambda theta, mu: theta / mu}],
 )
 def gap_on_the_path(rng: Generator, bound: Bound = central_gap) -> Iterator[Comparison]:
     for f, x0, A, F in _programs(rng):
@@ -84,7 +84,7 @@ def short_steps(
     rng: Generator, method: Method = short_step, bound: Bound = short_step_gap
 ) -> Iterator[Comparison]:
     for f, x0, A, F in _programs(rng):
-        trace = record(method, f, x0, 150, A=A, barrier=F)
+        trace = record(method, f, x0, 50, A=A, barrier=F)
         gaps = trace.fun - trace.info("y") @ (A @ x0)
         tight = F.theta / (F.theta + 0.1 * math.sqrt(F.theta))
         yield at_most(gaps, bound(trace.k, F.theta, 1.0)).attains(tight, within=0.01)

@@ -1,0 +1,123 @@
+"""The quadratic penalty, and SQP with inequalities and bounds."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from optlib.core import Method, State, Vector, record
+from optlib.course import instances
+from optlib.course.faults import mistuned
+from optlib.course.guarantee import Comparison, at_most, equal, guarantee
+from optlib.functions.constraints import Constraints
+from optlib.functions.quadratic import Quadratic
+from optlib.functions.sets import Box
+from optlib.methods.multipliers import quadratic_penalty
+from optlib.methods.sqp import sqp
+
+__all__: list[str] = []
+
+Bound = Callable[..., Any]
+
+
+def sag(rho: Any, multiplier_norm: float) -> Any:
+    """A bound on the violation at the minimizer of the quadratic penalty."""
+    return multiplier_norm / rho
+
+
+def _program(rng: Generator, wall: float = 0.0) -> tuple[Quadratic, Constraints, Vector]:
+    """An equation, an inequality that pushes and one that is idle, at the solution 0.
+
+    `wall` is the force of a bound x_1 >= 0.
+    """
+    J, best = rng.standard_normal((3, 4)), np.r_[-1.5, rng.uniform(1, 2), 0]
+    f = Quadratic(instances.quadratic(rng, 0.5, 5, 4).f.A, J.T @ best - [wall, 0, 0, 0])
+    return f, Constraints.linear(J, np.array([0, 0, 1.0]), 1), best
+
+
+def _all_equations(method: Method) -> dict[str, Method]:
+    def broken(f: Any, x0: Vector, constraints: Constraints, **settings: Any) -> Iterator[State]:
+        count = len(constraints.values(x0))
+        return method(f, x0, replace(constraints, equations=count), **settings)
+
+    return {"method": broken}
+
+
+@guarantee(
+    "X-24-penalty",
+    name="How far the springs stretch",
+    proof=r"The forces are one proximal step on the dual from 0, so no longer than $\nu_*$",
+    assumptions=r"A convex program with the multipliers $\nu_*$, exact inner solves; $v$ holds the "
+    "violations",
+    claim=r"$\lVert v(x_k) \rVert \le \lVert \nu_* \rVert/\rho_k$ and $f(x_k) \le f_*$, and the "
+    r"forces $\rho_k v(x_k)$ balance $\nabla f(x_k)$",
+    bound=sag,
+    faults=[
+        {"method": mistuned(quadratic_penalty, rho=0.5)},
+        {"method": mistuned(quadratic_penalty, growth=1 / 3)},
+        _all_equations(quadratic_penalty),
+    ],
+)
+def springs_stretch(
+    rng: Generator, method: Method = quadratic_penalty, bound: Bound = sag
+) -> Iterator[Comparison]:
+    rho = 2 * 3.0 ** np.arange(4)
+    # With f = x and x = 0, the force is 1 however stiff the spring.
+    ramp = Quadratic([[0]], [-1]), Constraints.linear(np.ones((1, 1)), np.zeros(1), 1), np.ones(1)
+    for f, constraints, best in (_program(rng), ramp):
+        trace = record(method, f, np.ones(len(f.b)), 4, constraints=constraints, rho=2.0, growth=3)
+        c = np.array([constraints.values(x) for x in trace.x[1:]])
+        v, J = np.c_[c[:, :1], np.maximum(c[:, 1:], 0)], constraints.jacobian(trace.x[0])
+        yield at_most(trace.fun[1:], 0)
+        yield equal(trace.info("multipliers")[1:], rho[:, None] * v, 1e-9)
+        yield equal([f.grad(x) for x in trace.x[1:]], -rho[:, None] * v @ J, 1e-6)
+        yield (last := at_most(np.linalg.norm(v, axis=1), bound(rho, np.linalg.norm(best))))
+    yield last.attains(1.0)
+
+
+def damped_change(B: Vector, s: Vector, y: Vector) -> Vector:
+    """The point nearest to y on the way to Bs that shows a fifth of the curvature of B."""
+    believed = s @ B @ s
+    share = 0.8 * believed / max(believed - s @ y, 0.8 * believed)
+    return share * y + (1 - share) * B @ s
+
+
+@guarantee(
+    "X-24-sqp-inequalities",
+    name="SQP with inequalities and bounds",
+    proof="By definition; the convergence is tested only",
+    assumptions="A strictly convex quadratic program, or a convex quadratic on a ball",
+    claim=r"From a feasible point with the true Hessian, one step solves the program. On the ball, "
+    r"the new $B$ maps the move to the damped $y$ of the Lagrangian, and $x_k \to x_*$",
+    bound=damped_change,
+    faults=[
+        _all_equations(sqp),
+        {"method": lambda f, x0, box=None, **settings: sqp(f, x0, **settings)},
+    ],
+)
+def sqp_with_inequalities(
+    rng: Generator, method: Method = sqp, bound: Bound = damped_change
+) -> Iterator[Comparison]:
+    f, constraints, best = _program(rng, wall=2.0)
+    rows = np.r_[constraints.jacobian(np.zeros(4)), np.eye(1, 4)]
+    x0, box = np.linalg.solve(rows, [0, -1, 0, 1]), Box([0, *3 * [-np.inf]], np.inf)
+    trace = record(partial(method, box=box, B=f.A), f, x0, 1, constraints=constraints)
+    yield equal(np.r_[trace.x[-1], trace.info("multipliers")[0]], np.r_[np.zeros(4), best], 1e-7)
+    ball = Constraints(lambda x: np.array([x @ x - 1]), lambda x: 2 * x[None])
+    for radius in (0.5, 3.0):
+        A, (x_star, x0, _) = instances.quadratic(rng, 0.1, 5, 3).f.A, instances.rotation(rng, 3)
+        f = Quadratic(A, A @ x_star + 4 * x_star)  # the multiplier is 2
+        trace = record(method, f, radius * x0, 30, constraints=ball, tol=1e-7)
+        yield equal(trace.x[-1], x_star, 1e-5)
+        steps = zip(
+            np.diff(trace.x, axis=0),
+            trace.info("multipliers"),
+            pairwise(trace.info("B")),
+            strict=False,
+        )
+        for s, nu, (B, new) in steps:
+            yield equal(new @ s, bound(B, s, A @ s + 2 * nu * s), 1e-8)
