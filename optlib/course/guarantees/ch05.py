@@ -515,6 +515,10 @@ def second_order_points(
         arrived = flat & (_least_curvatures(p.f, trace.x) >= -eps_H)
         count = int(arrived.argmax()) if arrived.any() else math.inf
         yield at_most(count, bound(p.L, p.L, eps_g, eps_H, p.gap0))
+    for c in (-0.3, 0.3):  # a curvature within the tolerance calls for no step along it
+        trace = record(method, Quadratic([[c]]), [0.1], 1, L=2.0, M=1.0, eps_g=0.1, eps_H=0.4)
+        yield equal(trace.x[1], 0.1 - 0.1 * c / 2, 1e-12)
+        yield equal(trace.certificate[0], max(0.1 * abs(c), -c), 1e-12)
 
 
 def secant_step(H: Vector, g: Vector) -> float:

@@ -11,7 +11,7 @@ from optlib.core import Method, record
 from optlib.course import instances
 from optlib.course.faults import mistuned
 from optlib.course.guarantee import Comparison, at_most, equal, guarantee
-from optlib.methods.gradient import gradient_descent
+from optlib.course.instances import Instance
 from optlib.methods.momentum import adaptive_nesterov, nesterov, optimized_gradient
 
 __all__: list[str] = []
@@ -91,28 +91,43 @@ def adaptive_rate(
         yield at_most(energy[1:], energy[:-1], 1e-9)
 
 
+def restarts(
+    method: Method, p: Instance, bound: Bound = climbs, **settings: Any
+) -> Iterator[Comparison]:
+    """A run with restarts against plain ones, each followed up to its first step uphill.
+
+    The method takes a `step`, or else an estimate `L`, which a new run inherits.
+    """
+    run, first = record(method, p.f, p.x0, 60, restart=True, **settings), 0
+    for _ in range(2):
+        if "L" in settings:
+            settings["L"] = run.info("L")[first]
+        plain = record(method, p.f, run.x[first], 30, **settings)
+        steps = 1 / plain.info("L")[1:, None] if "L" in settings else settings["step"]
+        # On a quadratic, x_{k+1} = y_k - step * A y_k gives the gradient at y_k away.
+        curvatures, Q = np.linalg.eigh(p.f.A)
+        gradients = plain.x[1:] @ Q * curvatures / (1 - steps * curvatures) @ Q.T
+        length = 2 + int(bound(gradients, np.diff(plain.x, axis=0)).argmax())
+        yield equal(run.x[first : first + length], plain.x[:length], 1e-10 * p.R)
+        first += length - 1
+
+
 @guarantee(
     "X-06-restart",
     name="What a restart does",
-    assumptions=r"`nesterov` with `restart=True`",
+    assumptions=r"`nesterov` or `adaptive_nesterov` with `restart=True`",
     claim=r"It follows the plain run until $\nabla f(y_k)^\top (x_{k+1} - x_k) > 0$, and then a "
     r"new run from $x_{k+1}$. No rate is claimed",
     bound=climbs,
     proof="By its definition",
     faults=[
-        {"method": lambda f, x0, step, restart: nesterov(f, x0, step)},
-        {"method": lambda f, x0, step, restart: gradient_descent(f, x0, step)},
+        {"method": lambda f, x0, step, restart=False: nesterov(f, x0, step)},
+        {"method": lambda f, x0, step, restart=False: nesterov(f, x0, step, 0.9 * (not restart))},
     ],
 )
 def restart_begins_afresh(
     rng: Generator, method: Method = nesterov, bound: Bound = climbs
 ) -> Iterator[Comparison]:
     p = instances.quadratic(rng, 1.0, rng.uniform(10, 30))
-    x, first = record(method, p.f, p.x0, 2 * _STEPS, step=1 / p.L, restart=True).x, 0
-    for _ in range(2):
-        plain = record(nesterov, p.f, x[first], _STEPS, step=1 / p.L)
-        moves = np.diff(plain.x, axis=0, prepend=plain.x[:1])
-        y = plain.x + plain.info("momentum")[:, None] * moves
-        length = 2 + int(bound(y[:-1] @ p.f.A, moves[1:]).argmax())
-        yield equal(x[first : first + length], plain.x[:length], 1e-10 * p.R)
-        first += length - 1
+    yield from restarts(method, p, bound, step=0.9 / p.L)
+    yield from restarts(adaptive_nesterov, p, bound, L=2 * p.L)

@@ -278,7 +278,8 @@ def _ratio_test(f: Any, x: Vector, radius: float, way: Subproblem) -> tuple[Vect
     proof="the definition of the method",
     assumptions=r"$\rho = (f(x) - f(x + p))/(-m(p))$",
     claim=r"A step is taken if $\rho > 0.15$. The radius becomes $\lVert p \rVert/4$ if "
-    r"$\rho < 0.25$, and $\max(\Delta, 2 \lVert p \rVert)$ if $\rho > 0.75$. "
+    r"$\rho < 0.25$, and $\max(\Delta, 2 \lVert p \rVert)$ if $\rho > 0.75$, "
+    "up to `max_radius`. "
     "Levenberg-Marquardt resizes in the same way",
     bound=_ratio_test,
     faults=[_LINEAR_PROMISE, _SQUARED_RADIUS],
@@ -291,6 +292,8 @@ def ratio_test(rng: Generator, method: Method | None = None) -> Iterator[Compari
         trace = record(generator, f, rng.normal(0, 2, 2), 12, subproblem=way, radius=3.0, tol=1e-3)
         for (x, radius), after in pairwise(zip(trace.x, trace.info("radius"), strict=True)):
             yield equal(np.r_[after], np.r_[_ratio_test(f, x, radius, way)], 1e-8)
+    capped = record(trust_region, cubic_bowl(np.eye(1), 0), [20], 4, max_radius=3.0)
+    yield equal(-np.diff(capped.x[:, 0]), [1, 2, 3, 3], 1e-9)
     valley = SumOfSquares(
         lambda x: np.r_[10 * (x[1] - x[0] ** 2), 1 - x[0]],
         lambda x: np.array([[-20 * x[0], 10], [-1, 0]]),

@@ -82,7 +82,7 @@ def limit() -> float:
     return 0.0
 
 
-_FAMILY = (bfgs_update, broyden_class(0.5), dfp_update)
+_FAMILY = (bfgs_update, broyden_class(0.3), dfp_update)
 
 
 def _unchanged(M: Matrix, s: Vector, y: Vector) -> Matrix:
@@ -207,6 +207,7 @@ def bfgs_is_nearest(rng: Generator, update: Update = bfgs_update) -> Iterator[Co
         yield _definite(update(H, s, y))
         yield equal(update(H, s, y), weighted_nearest(H, y, s, np.linalg.inv(W)), 1e-7)
         yield equal(plain_bfgs_update(H, s, y), update(H, s, y), 1e-7)
+        yield equal(broyden_class(0)(H, s, y), update(H, s, y), 1e-7)
 
 
 @guarantee(
@@ -357,7 +358,7 @@ def _full_memory(f: Any, x0: Vector, memory: int, search: Any) -> Any:
     assumptions=r"$s^\top y > 0$ for every pair",
     claim=r"The direction is $-Hg$, where $H$ is $\gamma I$ updated by BFGS with the last $m$ "
     r"pairs, and $\gamma = s^\top y/y^\top y$ for the newest. Full BFGS has all pairs, and "
-    r"$\gamma = 1$",
+    r"$\gamma = 1$, or at first that $\gamma$ with `rescale`",
     bound=_remembered,
     faults=[{"method": mistuned(lbfgs, memory=2)}, {"method": _full_memory}],
 )
@@ -373,6 +374,8 @@ def limited_memory(rng: Generator, method: Method | None = None) -> Iterator[Com
         for k in range(1, 8):
             last, gamma = slice(max(k - m, 0), k), S[k - 1] @ Y[k - 1] / (Y[k - 1] @ Y[k - 1])
             yield equal(S[k], -0.7 * _remembered(S[last], Y[last], gamma) @ G[k], 1e-9)
+    S, Y, G = pairs(quasi_newton, rescale=True)
+    yield equal(S[1], -0.7 * _remembered(S[:1], Y[:1], S[0] @ Y[0] / (Y[0] @ Y[0])) @ G[1], 1e-9)
     for S, Y, G in (pairs(quasi_newton), pairs(plain_quasi_newton)):
         yield from (
             equal(S[k], -0.7 * _remembered(S[:k], Y[:k], 1) @ G[k], 1e-9) for k in range(1, 8)

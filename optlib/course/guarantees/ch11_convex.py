@@ -321,3 +321,7 @@ def random_lines(
         yield found.attains(1.0) if mu == 2 else found
         runs = [gaps(p, random_direction(rng), 3) for _ in range(60)]
         yield mean_at_most(runs, bound(np.arange(1, 4), 3, mu, 2.0, p.gap0))
+    # The lines are isotropic if on average they keep a d-th of the gradient, whatever it is.
+    direction, g = random_direction(rng), axes[0]
+    moves = np.array([direction(None, g, g) for _ in range(600)])
+    yield mean_at_most(np.c_[1 + moves + g / 3, 1 - moves - g / 3], 1)

@@ -21,7 +21,8 @@ from optlib.methods.proximal import proximal_gradient
 from optlib.methods.row_action import lazy_sgd, sag, saga
 from optlib.methods.sampling import Order, cyclic, schedule, shuffled, uniform, weighted
 from optlib.methods.snapshots import katyusha, plain_saga, svrg
-from optlib.methods.stochastic import accelerated_sgd, harmonic, sgd
+from optlib.methods.stochastic import accelerated_sgd, doubling, harmonic, sgd, staircase
+from optlib.methods.subgradient import diminishing
 
 __all__: list[str] = []
 
@@ -64,6 +65,36 @@ def fair_orders(
     yield equal(len(np.unique(epochs, axis=0)), 3, 0.5)
 
 
+def stages(steps: Vector, lengths: Any) -> Vector:
+    """Each step, repeated for the length of its stage."""
+    return np.repeat(steps, lengths)
+
+
+@guarantee(
+    "X-11-schedules",
+    name="The schedules",
+    proof="By definition",
+    assumptions="a first step and a first stage",
+    claim="A staircase multiplies the step by one factor after each stage. Doubling halves the "
+    r"step and doubles the stage. Diminishing steps are in proportion to $1/\sqrt{k+1}$",
+    bound=stages,
+    faults=[
+        {"stairs": lambda first, length, factor: staircase(first, 1, factor ** (1 / length))},
+        {"halving": lambda first, length: staircase(first, length, 1 / 2)},
+    ],
+)
+def schedules(
+    rng: Generator, stairs: Bound = staircase, halving: Bound = doubling, bound: Bound = stages
+) -> Iterator[Comparison]:
+    first, factor, stage = rng.uniform(0.5, 2), rng.uniform(0.2, 0.9), np.arange(4)
+    for rule, expected in (
+        (stairs(first, 3, factor), bound(first * factor**stage, 3)),
+        (halving(first, 3), bound(first / 2**stage, 3 * 2**stage)),
+        (diminishing(first), first / np.sqrt(stage + 1)),
+    ):
+        yield equal([rule(None, None, None, k) for k in range(len(expected))], expected, 1e-12)
+
+
 def _classifier(rng: Generator, l2: float) -> tuple[MeanLoss, Vector]:
     A = sparse.csr_array(rng.standard_normal((5, 4)) * (rng.random((5, 4)) < 0.6))
     return MeanLoss(A, [1, -1, 1, -1, 1], LOGISTIC, l2), rng.standard_normal(4)
@@ -97,6 +128,8 @@ def mean_of_the_table(
     (f, x0), seed = _classifier(rng, 0.3), int(rng.integers(2**31))
     x = points(method, f, x0, _STEPS, step=0.4, rng=seed)
     yield equal(x[:-1] - x[1:], 0.4 * bound(f, x[:-1], _draws(f.n, seed, _STEPS)), 1e-10)
+    # Between two reports, the entries that no row touches fall behind and must catch up.
+    yield equal(record(method, f, x0, 4, step=0.4, rng=seed).x, x[:: f.n], 1e-10)
 
 
 @guarantee(
@@ -118,7 +151,8 @@ def cheap_forms(
     f, x0 = _classifier(rng, 0.3)
     for batch in (1, 3):
         shared = {"step": harmonic(0.3, 5), "batch": batch, "rng": rng.integers(2**31)}
-        yield equal(points(lazy, f, x0, 10, **shared), bound(sgd, f, x0, 10, **shared), 1e-10)
+        every_fifth = record(lazy, f, x0, 2, stride=5, **shared).x
+        yield equal(every_fifth, bound(sgd, f, x0, 10, **shared)[::5], 1e-10)
     proximal = record(svrg, f, x0, 2, step=0.4, r=L1(0.2), batch=f.n, length=3, rng=rng).x
     yield equal(proximal, record(proximal_gradient, f, x0, 6, step=0.4, r=L1(0.2)).x[::3], 1e-10)
     f, x0 = _classifier(rng, 0.0)

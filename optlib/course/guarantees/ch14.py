@@ -16,7 +16,7 @@ from optlib.functions.finite_sums import FiniteSum, MeanLoss
 from optlib.methods.adaptive import adagrad, adam, full_adagrad, plain_adam, rmsprop
 from optlib.methods.sampling import cyclic
 from optlib.methods.steps import StepRule
-from optlib.methods.training import buffered_sgd, dropout_sgd, momentum_sgd, muon
+from optlib.methods.training import buffered_sgd, dropout_sgd, momentum_sgd, muon, warmup_cosine
 
 __all__ = ["adagrad_total_gap", "buffer_momenta"]
 
@@ -229,3 +229,27 @@ def masked_steps(rng: Generator, method: Method = dropout_sgd) -> Iterator[Compa
     yield at_least(masks.sum(axis=0), 1)
     gradients = [_masked(f, *pair) for pair in zip(x, masks, strict=False)]
     yield equal((x[:-1] - x[1:]) / 0.05, gradients, 1e-9)
+
+
+def _total_length(peak: float, total: int) -> float:
+    """The sum of all the steps of a warm-up and a cosine."""
+    return peak * (total + 2) / 2
+
+
+@guarantee(
+    "X-14-warmup",
+    name="Warm-up and cosine",
+    proof="each of the two parts is symmetric about its middle",
+    assumptions=r"a warm-up of at least one step to the peak $\bar\alpha$, and $T$ steps in all",
+    claim=r"The steps rise evenly, fall along half a cosine and stay at 0, so they sum to "
+    r"$\bar\alpha (T + 2)/2$",
+    bound=_total_length,
+    faults=[{"schedule": lambda peak, warmup, total: warmup_cosine(peak, warmup, total + warmup)}],
+)
+def warm_then_cool(
+    rng: Generator, schedule: Callable[..., Any] = warmup_cosine
+) -> Iterator[Comparison]:
+    rule = schedule(peak := rng.uniform(0.1, 3), 4, 10)
+    steps = np.array([rule(None, None, None, k) for k in range(20)])
+    yield equal(steps.sum(), _total_length(peak, 10), 1e-10)
+    yield equal(steps[[0, 1, 2, 3, 4, 6]] / peak, [1 / 4, 1 / 2, 3 / 4, 1, 1, 3 / 4], 1e-10)

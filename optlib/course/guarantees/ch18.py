@@ -440,6 +440,8 @@ def switching(
             yield at_most(errors.min(), eps)
             removed = -np.diff(trace.distance(x_star) ** 2)
             yield at_least(removed[errors[:-1] > eps], eps**2)
+    inside = record(method, f, 0 * x_star, 9, constraint=cube, eps=0.1, domain=Ball(0.5))
+    yield at_most(inside.distance(0), 0.5)
     # Steep lines, each from a point that only just fails, so that a step removes no more.
     line = MaxAffine([[3.0]])
     for f, c in ((line, MaxAffine([[-3.0]])), (MaxAffine([[-3.0]]), line)):

@@ -201,12 +201,15 @@ def proximal_point_rate(
     def compare(f: Any, x0: Vector, step: float) -> tuple[Comparison, Comparison]:
         trace, R = record(method, f, x0, _STEPS, step=step), float(np.linalg.norm(x0))
         moves = np.linalg.norm(np.diff(trace.x, axis=0), axis=1)
-        return at_most(trace.fun[1:], bound(_K, step, R)), at_most(moves, R / _K)
+        # The certificate is the length of that subgradient, so neither may pass the bound.
+        lengths = np.maximum(moves / step, trace.certificate[1:])
+        return at_most(trace.fun[1:], bound(_K, step, R)), at_most(lengths, R / (step * _K))
 
     for f in (L1(), MaxNorm(), TotalVariation(), instances.quadratic(rng, 0, 30).f):
         yield from compare(f, 3 * rng.standard_normal(6), log_uniform(rng, 0.1, 10))
     yield compare(L1(1 / 60), _ONE, 3)[0].attains(1.0)
     yield compare(L1(1 / 30), _ONE, 3)[1].attains(1.0)
+    yield equal(record(method, L1(0.1), _ONE, 3, step=0.5).certificate[1:], 0.1, 1e-12)
 
 
 @guarantee(

@@ -13,10 +13,16 @@ from optlib.core import Function, Method, Vector, record
 from optlib.course import instances
 from optlib.course.faults import mistuned
 from optlib.course.guarantee import Comparison, at_least, at_most, equal, guarantee
+from optlib.course.guarantees.ch06_variants import climbs, restarts
 from optlib.functions import regularizers
 from optlib.functions.linear_models import LogisticLoss, SquaredLoss
 from optlib.functions.regularizers import L1, ElasticNet
-from optlib.methods.proximal import inexact_proximal_gradient, proximal_backtracking
+from optlib.methods.proximal import (
+    adaptive_fista,
+    fista,
+    inexact_proximal_gradient,
+    proximal_backtracking,
+)
 from optlib.methods.working_set import working_set_newton
 
 __all__: list[str] = []
@@ -104,6 +110,23 @@ def first_that_passes(
             yield equal(following, new, 1e-10)
             yield at_least(fall, 0.4 * norm(new - x) ** 2 / trial)
             step = 1.2 * trial
+
+
+@guarantee(
+    "X-20-restart",
+    name="FISTA restarts as Nesterov's method does",
+    proof="By its definition",
+    assumptions=r"`fista` or `adaptive_fista` with `restart=True`, $r = 0$",
+    claim="It follows the plain run until a step leads uphill, and then a new run from there",
+    bound=climbs,
+    faults=[{"method": lambda f, x0, r, step, restart=False: fista(f, x0, r, step)}],
+)
+def fista_restarts(
+    rng: Generator, method: Method = fista, bound: Bound = climbs
+) -> Iterator[Comparison]:
+    p = instances.quadratic(rng, 1.0, rng.uniform(10, 30))
+    yield from restarts(method, p, bound, r=L1(0), step=0.9 / p.L)
+    yield from restarts(adaptive_fista, p, bound, r=L1(0), L=2 * p.L)
 
 
 def prox_error(step: float, accuracy: Any) -> Any:

@@ -27,7 +27,8 @@ def first_velocity(before: Vector, after: Vector, dt: float) -> Vector:
     proof=r"$\nabla\phi(x_t)$ moves on a straight line; differentiate it",
     assumptions=r"A linear $f$, a start inside the domain of $\phi$",
     claim=r"Mirror descent with the step $\alpha$ samples the mirror flow at the times $k\alpha$, "
-    "and the natural gradient steps along that flow's tangent",
+    "and the natural gradient steps along that flow's tangent. On a simplex, or its analogue for "
+    "matrices, the certificate is the gap",
     bound=first_velocity,
     faults=[
         {"natural": lambda f, x0, step, mirror: natural_gradient(f, x0, step, Euclidean())},
@@ -57,3 +58,9 @@ def one_flow(
     start, C = (M + M.T for M in 0.5 * rng.standard_normal((2, 3, 3)))
     X = [(E := expm(start - t * C)) / np.trace(E) for t in (0, 0.3, 0.6)]
     yield equal(descend(C, X[0], 0.3, MatrixEntropy(), 2), X, 1e-9)
+    for cost, x, mirror, least in (
+        (c, x0, SimplexEntropy(), c.min()),
+        (C, X[0], MatrixEntropy(), np.linalg.eigvalsh(C)[0]),
+    ):
+        trace = record(mirror_descent, linear(cost), x, 2, step=0.3, mirror=mirror)
+        yield equal(trace.certificate, trace.gap(least), 1e-10)

@@ -260,3 +260,9 @@ def sqp_descends(
             y = f.A @ s + 2 * nu[0] * s
             theta = 0.8 * s @ B @ s / max(s @ (B @ s - y), 0.8 * s @ B @ s) if s.any() else 1
             yield equal(trace.info("B")[k + 1] @ s, theta * y + (1 - theta) * B @ s, tolerance=1e-7)
+    # Here w = 2.2, and the whole step would leave the merit just as it was. Half of it is taken.
+    f, floor = (
+        Quadratic(np.diag([3, 0]), [0, -1]),
+        Constraints.linear(np.eye(2)[1:], np.zeros(1), 1),
+    )
+    yield equal(record(method, f, [(4 / 15) ** 0.5, -1], 1, h=floor).x[1, 1], -1 / 2, 1e-9)

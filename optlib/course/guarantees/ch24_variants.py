@@ -16,7 +16,7 @@ from optlib.course.guarantee import Comparison, at_most, equal, guarantee
 from optlib.functions.constraints import Constraints
 from optlib.functions.quadratic import Quadratic
 from optlib.functions.sets import Box
-from optlib.methods.multipliers import quadratic_penalty
+from optlib.methods.multipliers import augmented_lagrangian, quadratic_penalty
 from optlib.methods.sqp import sqp
 
 __all__: list[str] = []
@@ -77,6 +77,39 @@ def springs_stretch(
         yield equal([f.grad(x) for x in trace.x[1:]], -rho[:, None] * v @ J, 1e-6)
         yield (last := at_most(np.linalg.norm(v, axis=1), bound(rho, np.linalg.norm(best))))
     yield last.attains(1.0)
+
+
+def _next_round(rho: float, nu: float, target: float) -> tuple[float, float, float]:
+    """The weight, multiplier and target that follow a round on x^2/2 with x = 1."""
+    violation = (1 + nu) / (1 + rho)
+    if violation <= target:
+        return rho, nu - rho * violation, violation / 2
+    return 3 * rho, nu, target
+
+
+@guarantee(
+    "X-24-growth",
+    name="When the weight grows",
+    proof="By definition",
+    assumptions=r"$f = x^2/2$ with $x = 1$, `growth=3`",
+    claim=r"A round that halves the violation updates $\nu$, and any other triples $\rho$. So "
+    r"$\rho$ stops growing once it passes 1",
+    bound=_next_round,
+    faults=[
+        {"method": quadratic_penalty},
+        {"method": mistuned(augmented_lagrangian, growth=1 / 3)},
+    ],
+)
+def weight_grows(
+    rng: Generator, method: Method = augmented_lagrangian, bound: Bound = _next_round
+) -> Iterator[Comparison]:
+    one, rho = Constraints.linear(np.ones((1, 1)), np.ones(1), 1), rng.uniform(0.15, 0.3)
+    trace = record(method, Quadratic([[1]]), [0], 7, constraints=one, rho=rho, growth=3.0)
+    nu, target = 0.0, np.inf
+    for x, weight in zip(trace.x[1:, 0], trace.info("rho")[1:], strict=True):
+        yield equal([x, weight], [(rho - nu) / (1 + rho), rho], 1e-7)
+        rho, nu, target = bound(rho, nu, target)
+    yield at_most(rho, 3)
 
 
 def damped_change(B: Vector, s: Vector, y: Vector) -> Vector:

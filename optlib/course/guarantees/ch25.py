@@ -103,6 +103,8 @@ def admm_converges(
         V = trace.distance(z_star) ** 2 + np.sum((u - nu / rho) ** 2, axis=1)
         yield at_most(squares + V[1:], V[:-1])
         yield at_most(squares[1:], squares[:-1])
+        residuals = np.linalg.norm([np.diff(u, axis=0), rho * np.diff(trace.x, axis=0)], axis=2)
+        yield equal(trace.certificate[1:], residuals.max(axis=0), 1e-9)
         yield at_most(
             squares**0.5, bound(trace.k[1:], rho, np.hypot(*z_star[:2]), np.linalg.norm(nu))
         )
@@ -149,6 +151,9 @@ def primal_dual(
         )
         gaps = np.array([f(new) - f(x) + nu @ K @ new for new in xs[1:]]) - nus[1:] @ K @ x
         yield (last := at_most(2 * gaps + moves + V[1:], V[:-1]))
+    # For the second pair, the certificate is the KKT error of the least sum(x) with Kx = 0.
+    errors = np.linalg.norm(1 + nus @ K, axis=1), np.linalg.norm(xs @ K.T, axis=1)
+    yield equal(trace.certificate[1:], np.maximum(*errors)[1:], 1e-9)
     yield last.attains(1.0)
 
 

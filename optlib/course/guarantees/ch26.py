@@ -156,7 +156,9 @@ def primal_dual_steps(
         A = rng.standard_normal((d // 2, d))
         b, c = A @ rng.uniform(0, 2, d), scale * rng.uniform(0.1, 2, d)
         f = Quadratic(np.zeros((d, d)), -c)
-        states: Any = islice(method(f, np.ones(d), A=A, b=b), 6)
+        states: Any = list(islice(method(f, np.ones(d), A=A, b=b), 6))
+        first_error = d + np.linalg.norm(b - A.sum(axis=1)) + np.linalg.norm(c - 1)
+        yield equal(states[0].certificate, first_error, tolerance=1e-8)
         for (x, y, s), (x1, y1, s1) in pairwise((v.x, v.info["y"], v.info["s"]) for v in states):
             r_c, change = 0.1 * (x @ s) / d - x * s, s * (x1 - x) + x * (s1 - s)
             t = change @ r_c / (r_c @ r_c)
