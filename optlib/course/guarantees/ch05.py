@@ -489,6 +489,9 @@ def curvature_step(
     for _ in range(10):
         p = _egg_box(rng)
         yield compare(p.f, p.x0 + rng.uniform(-0.5, 0.5, 3), p.L)
+    saddle = Quadratic(instances.with_spectrum(rng, np.array([-1, -0.8, 0.5, 1, 3, 9])))
+    move = record(method, saddle, np.zeros(6), 1, L=9.0, M=4.0).x[1]
+    yield equal(np.r_[saddle.A @ move + move, np.linalg.norm(move) - 2 / 4], 0, 1e-8)
 
 
 @guarantee(

@@ -445,6 +445,8 @@ def exact_models(
     lengths = np.linalg.norm(np.diff(trace.x, axis=0) / units, axis=1)
     yield equal(lengths[:-1], bound(norm(x0 / units), len(lengths) - 1), 1e-7)
     yield equal(trace.x[-1], x_star, 1e-7)
+    yield equal(trace.fun[0] / F(x0), 1, 1e-9)
+    yield equal(record(fitter, F, x_star + x0, 1, x_scale=units).x[1], x_star, 1e-7)
     f = cubic_bowl(H := A.T @ A, 0)
     for k, (x, new) in enumerate(pairwise(record(cubic, f, x0, 3, M=40.0).x)):
         yield equal(_shift(H, f.grad(x), new - x) / norm(new - x), 40 / 2**k / 2, 1e-6)

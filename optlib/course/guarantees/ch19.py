@@ -14,7 +14,7 @@ from optlib.core import Function, Method, State, Trace, Vector, record
 from optlib.course.faults import mistuned, scaled
 from optlib.course.guarantee import Comparison, at_most, equal, guarantee
 from optlib.course.instances.nonsmooth import absolute_value, lipschitz, polyhedral
-from optlib.functions.nonsmooth import MaxAffine
+from optlib.functions.nonsmooth import MaxAffine, Norm
 from optlib.functions.sets import Box
 from optlib.methods.bundle import bundle_method, plain_bundle_method
 from optlib.methods.cutting_planes import (
@@ -156,6 +156,7 @@ def half_ellipsoid(
         yield at_most([1 - new.depth(center + old.B @ u) for u in kept], 1).attains(1.0)
         yield equal(new.volume / old.volume, bound(d), 1e-10)
         yield at_most(new.volume / old.volume, math.exp(-1 / (2 * (d + 1))))
+    yield equal(Ellipsoid(np.zeros(3), np.diag([1, 2, 3])).volume, 8 * math.pi, 1e-10)
 
 
 @guarantee(
@@ -214,6 +215,11 @@ def bundle_certificate(
         yield at_most(gaps[1:], gaps[:-1])
         certified = at_most(gaps, bound(trace.certificate, trace.distance(p.x_star)), floor=1e-10)
         yield certified.attains(1.0) if p is far else certified
+    # Every tangent of a norm passes through 0, and so does their mixture, however few are kept.
+    trace = record(method, Norm(1), rng.standard_normal(4), 10, step=3.0, memory=2)
+    x, g = trace.x[:-1], (trace.x[:-1] - trace.info("trial")[1:]) / 3
+    errors = trace.certificate[:-1] - np.linalg.norm(g, axis=1)
+    yield equal(trace.fun[:-1] - errors, np.sum(g * x, axis=1), 1e-9)
 
 
 def certified_gap(certificate: Any) -> Any:
@@ -240,6 +246,9 @@ def body_certificate(
     # A linear f is least on the boundary, where the first certificate is its gap.
     g, x0 = rng.uniform(1, 2, 2), np.zeros(2)
     f, triangle = MaxAffine([g]), np.array([[2.0, 0], [0, 1], [-2, -1]])
+    moved = Polytope(triangle + g)  # the certificate is divided by the depth in the first body
+    halfway = [moved.depth(g + corner / 2) for corner in triangle]
+    yield equal(halfway, 1 / 2, 1e-10)
     for body, f_star in (
         (Ellipsoid(x0, 2 * np.eye(2)), -2 * np.linalg.norm(g)),
         (Polytope(triangle), (triangle @ g).min()),

@@ -192,7 +192,7 @@ def subgradient_gaps(g: Vector, x: Vector, weight: float) -> Vector:
     name="Newton's method on a working set",
     proof="By its line search; the convergence is tested only",
     assumptions=r"least squares or logistic loss with an $\ell_1$ penalty, 150 features",
-    claim=r"$F$ never rises, and within 15 steps the shortest subgradient of $F$ falls by $10^6$",
+    claim=r"$F$ never rises, and within 30 steps the shortest subgradient of $F$ falls by $10^6$",
     bound=subgradient_gaps,
     faults=[
         {"method": lambda f, x0, r: working_set_newton(f, x0, L1(r.weight / 2))},
@@ -203,9 +203,10 @@ def working_sets(
     rng: Generator, method: Method = working_set_newton, bound: Bound = subgradient_gaps
 ) -> Iterator[Comparison]:
     A, b, x0 = rng.standard_normal((80, 150)), rng.standard_normal(80), np.zeros(150)
-    for f in (SquaredLoss(A, b), LogisticLoss(A, np.sign(b))):
+    starts = x0, np.where(np.arange(150) < 20, rng.standard_normal(150), 0)
+    for f, start in product((SquaredLoss(A, b), LogisticLoss(A, np.sign(b))), starts):
         weight = 0.1 * abs(f.grad(x0)).max()
-        trace = record(method, f, x0, 15, r=L1(weight), tol=1e-10)
+        trace = record(method, f, start, 30, r=L1(weight), tol=1e-10)
         first, last = (norm(bound(f.grad(x), x, weight)) for x in trace.x[[0, -1]])
         yield at_most(np.diff(trace.fun), 0)
         yield at_most(last, 1e-6 * first)

@@ -199,8 +199,11 @@ def crossing(
         R = _radius(x_star)
         states = record(method, f, np.zeros(4), 30, domain=Ball(R), radius=R).states[1:]
         yield from _turns(f, R, states)
-        listed = record(plain_excessive_gap, f, np.zeros(4), 6, domain=Ball(R), radius=R)
-        yield equal(listed.x[1:], [state.x for state in states[:6]], tolerance=1e-9)
+        listed, guarded = (
+            record(form, f, -x_star / 2, 6, domain=Ball(R), radius=2 * R).x
+            for form in (plain_excessive_gap, method)
+        )
+        yield equal(listed, guarded, tolerance=1e-9)
         for state in states:
             assert state.info is not None
             z, delta, gamma = (state.info[key] for key in ("z", "delta", "gamma"))

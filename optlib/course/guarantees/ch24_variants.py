@@ -17,7 +17,7 @@ from optlib.functions.constraints import Constraints
 from optlib.functions.quadratic import Quadratic
 from optlib.functions.sets import Box
 from optlib.methods.multipliers import augmented_lagrangian, quadratic_penalty
-from optlib.methods.sqp import sqp
+from optlib.methods.sqp import equality_sqp, sqp
 
 __all__: list[str] = []
 
@@ -124,7 +124,7 @@ def damped_change(B: Vector, s: Vector, y: Vector) -> Vector:
     name="SQP with inequalities and bounds",
     proof="By definition; the convergence is tested only",
     assumptions="A strictly convex quadratic program, or a convex quadratic on a ball",
-    claim=r"From a feasible point with the true Hessian, one step solves the program. On the ball, "
+    claim=r"With the true Hessian, one step solves the program. On the ball, "
     r"the new $B$ maps the move to the damped $y$ of the Lagrangian, and $x_k \to x_*$",
     bound=damped_change,
     faults=[
@@ -137,9 +137,12 @@ def sqp_with_inequalities(
 ) -> Iterator[Comparison]:
     f, constraints, best = _program(rng, wall=2.0)
     rows = np.r_[constraints.jacobian(np.zeros(4)), np.eye(1, 4)]
-    x0, box = np.linalg.solve(rows, [0, -1, 0, 1]), Box([0, *3 * [-np.inf]], np.inf)
-    trace = record(partial(method, box=box, B=f.A), f, x0, 1, constraints=constraints)
-    yield equal(np.r_[trace.x[-1], trace.info("multipliers")[0]], np.r_[np.zeros(4), best], 1e-7)
+    box = Box([0, *3 * [-np.inf]], np.inf)
+    for values in ([0, -1, 0, 1], [-0.01, 0.01, 0, 0]):  # feasible, and then just outside
+        x0 = box.project(np.linalg.solve(rows, values))
+        trace = record(partial(method, box=box, B=f.A), f, x0, 1, constraints=constraints)
+        yield equal(trace.x[-1], 0, 1e-7)
+        yield equal(trace.info("multipliers")[0], best, 1e-7)
     ball = Constraints(lambda x: np.array([x @ x - 1]), lambda x: 2 * x[None])
     for radius in (0.5, 3.0):
         A, (x_star, x0, _) = instances.quadratic(rng, 0.1, 5, 3).f.A, instances.rotation(rng, 3)
@@ -154,3 +157,32 @@ def sqp_with_inequalities(
         )
         for s, nu, (B, new) in steps:
             yield equal(new @ s, bound(B, s, A @ s + 2 * nu * s), 1e-8)
+
+
+def next_angle(angle: float) -> float:
+    """A bound on the distance to the solution after a step from this angle on the circle."""
+    return angle**3
+
+
+@guarantee(
+    "X-24-sqp-guards",
+    name="The guards of SQP",
+    proof="Tested only",
+    assumptions=r"$f = 2 \lVert x \rVert^2 - x_1$ on a circle about 0, $B = I$",
+    claim=r"From a small angle $\theta$ on the unit circle, where the merit rejects the whole "
+    r"step, the bent step ends within $\theta^3$ of $x_*$. If the linearized constraint cannot be "
+    "met within the bounds, the violation is halved first",
+    bound=next_angle,
+    faults=[{"method": lambda f, x0, constraints, box=None: equality_sqp(f, x0, constraints)}],
+)
+def guards(rng: Generator, method: Method = sqp, bound: Bound = next_angle) -> Iterator[Comparison]:
+    def circle(radius: float) -> Constraints:
+        return Constraints(lambda x: np.array([x @ x - radius**2]), lambda x: 2 * x[None], 1)
+
+    f, angle = Quadratic(4 * np.eye(2), [1, 0]), rng.uniform(0.05, 0.2)
+    trace = record(method, f, [np.cos(angle), np.sin(angle)], 1, constraints=circle(1))
+    yield at_most(trace.distance([1, 0])[1], bound(angle))
+    x0, wide = rng.uniform(0.2, 0.5, 2), circle(5)
+    x1 = record(method, f, x0, 1, constraints=wide, box=Box(-6, 6)).x[1]
+    yield at_most(abs(wide.values(x1)), abs(wide.values(x0)) / 2)
+    yield equal(x1 / np.linalg.norm(x1), x0 / np.linalg.norm(x0), 1e-6)  # by the shortest way

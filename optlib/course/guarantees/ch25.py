@@ -16,6 +16,7 @@ from optlib.functions.shards import Shards
 from optlib.functions.splittable import Composition, WithProx
 from optlib.methods.decomposition import consensus_admm, dual_subgradient, graph_admm
 from optlib.methods.splitting import admm, block_admm, chambolle_pock, douglas_rachford
+from optlib.methods.subgradient import diminishing
 
 __all__ = ["admm_residual", "dual_gap", "primal_dual_energy"]
 
@@ -76,6 +77,10 @@ def prices_converge(
     price, idle = trace.info("mean prices").T
     gaps = np.where(idle < 0, np.inf, 2 * abs(price - 1) + 1e-6 * idle)
     yield at_most(gaps, bound(trace.k[1:], 1 / 40, 2, 1)).attains(1.0)
+    # With uneven steps, the mean is weighted by them.
+    trace = record(method, f, [0], 5, **settings | {"step": diminishing(0.1)})
+    weighted = np.average(trace.info("prices"), axis=0, weights=trace.k[1:] ** -0.5)
+    yield equal(trace.info("mean prices")[-1], weighted, tolerance=1e-9)
 
 
 @guarantee(
