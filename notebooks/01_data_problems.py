@@ -871,7 +871,7 @@ check("X-01.5", silencing_penalty)
 # We judged our penalties on the test images, which in earnest we may not look at. Instead, leave out one row of `A` and `b`, minimize
 # $\frac12 \|Ax - b\|^2 + \frac\lambda2 \|x\|^2$ on the rest, and square the error on the row left out. The mean over all the rows is the
 # *leave-one-out error*. Write `choose_ridge(A, b, lams)`, which returns the $\lambda$ in `lams` for which it is least, and that error. The checker
-# hands you the problem of a lost pixel, already centred.
+# hands you the problem of a lost pixel, already centred on the mean of *other* images.
 #
 # <details>
 # <summary>Hint 1</summary>
@@ -891,7 +891,7 @@ def choose_ridge(A, b, lams):
 # <details>
 # <summary>Solution</summary>
 #
-# Each row is predicted by a fit that never saw it, so overfitting is no longer rewarded. The error on the rows that were fitted would always choose the least $\lambda$.
+# Each row is predicted by a fit that never saw it, so overfitting is no longer rewarded. The error on the rows that were fitted would always choose the least $\lambda$. The centring matters too: rows centred on their own mean add up to zero, so the rest would give away the one left out.
 #
 # </details>
 

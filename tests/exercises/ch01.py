@@ -38,6 +38,7 @@ WRONG = {
     "X-01.6": [edited(lambda r, Y: (*r[:2], *r[:2])), edited(lambda r, Y: (*r[:3], r[1]))],
     "X-01.7": [instead(both_at_once), lambda solution: lambda Y, U, V: solution(Y**2, U, V)],
     "X-01.8": [
+        edited(lambda r, A, b, lams: (lams[0], r[1])),
         rewritten("np.delete(A, i, axis=0), np.delete(b, i)", "A, b"),
         edited(lambda r, *a: (r[0], r[1] ** 0.5)),
     ],

@@ -123,9 +123,10 @@ def multiplicative_updates(answer: Any, rng: Generator) -> None:
 @exercise("X-01.8", "Choose the ridge without peeking")
 def choose_ridge(answer: Any, rng: Generator) -> None:
     images, lams = datasets.digits().A, np.array([1e-3, 0.1, 1.0, 10.0, 1e3])
-    for n in (20, 40):
-        few = images[rng.choice(len(images), n, replace=False)]
-        few, lost = few - few.mean(axis=0), rng.choice([27, 28, 35, 36])
+    for n in (20, 50):  # with about as many rows as inked pixels, the least penalty overfits
+        few, others = np.split(rng.permutation(images), [n])
+        # Centred on their own mean, the rest of the rows would give away the one left out.
+        few, lost = few - others.mean(axis=0), rng.choice([27, 28, 35, 36])
         A, b = np.delete(few, lost, axis=1), few[:, lost]
         # With no refitting: a row's error, once it is left out, is (inverse b)_i / inverse_ii.
         inverses = np.linalg.inv(A @ A.T + lams[:, None, None] * np.eye(n))
