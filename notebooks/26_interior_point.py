@@ -359,7 +359,12 @@ plots.show(
 
 # %% [markdown] tags=["method:phase-one-interior-point"]
 # We skipped one thing: where to get a first point strictly inside. That is itself a linear program,
-# called **phase one**. The vector of ones is well inside the walls, but it misses the equations by
+# called **phase one**. Our path through the diets began from the function `phase_one`, which solves it.
+#
+# <details>
+# <summary>How phase one works</summary>
+#
+# The vector of ones is well inside the walls, but it misses the equations by
 # some error $r = b - A\mathbf 1$. So add a variable $z \ge -1$ that excuses a share of this error,
 # and ask only that $Ax + zr = b$. With $z = 1$, the vector of ones is feasible. Now follow the path
 # that minimizes $z$, which exists if $x = 0$ is the only $x \ge 0$ with $Ax = 0$, as it is when the
@@ -367,7 +372,8 @@ plots.show(
 # passes 0, a blend of that point with the ones has $z = 0$, and is our start. If the duality gap
 # proves that $z$ stays positive, the original problem has no feasible point. And if $z$ only tends
 # to 0, there are feasible points but none strictly inside, and `phase_one` says that it has stalled.
-# Our path through the diets began from that function.
+#
+# </details>
 
 # %% [markdown] tags=["method:conic-duality"]
 # ## Other cones
@@ -515,7 +521,8 @@ plots.source(long_step)
 #
 # The first two lines are exact, and the third misses only the product $\Delta x\,\Delta s$. The
 # second gives $\Delta s$ in terms of $\Delta y$, and then the third gives $\Delta x$. Put that into
-# the first, and one symmetric system is left, with a row for each equation of the program:
+# the first, and one symmetric system is left, with a row for each equation of the program. It has
+# exactly one solution if the rows of $A$ are independent:
 #
 # $$
 # A \operatorname{diag}(x/s) A^\top \Delta y = r_p + A\,\frac{x r_d - r_c}{s} .
@@ -537,17 +544,14 @@ assert np.allclose(diet.x, best, atol=1e-6)
 # %% [markdown] tags=["method:primal-dual-interior-point"]
 # This plain method has no guarantee: that needs a rule that keeps every $x_i s_i$ above some share
 # of $\mu$. And it cannot tell us that a program has no solution. The loop behind `linprog`,
-# `quadprog` and `solve`, which is called `predictor_corrector`, adds four things to it.
+# `quadprog` and `solve`, which is called `predictor_corrector`, adds two things to it, and two more
+# in the fold.
 #
 # **Let a trial choose $\sigma$.** First solve the system with $\sigma = 0$. If this *predictor* can
 # be followed for a length $t \le 1$ before it meets a wall, take $\sigma = (1 - t)^3$: ambitious
 # after a long trial, and back towards the path after a short one. The trial also estimates the
 # missing product, so subtract its $\Delta x\,\Delta s$ from $r_c$, and solve again. This is the
 # *corrector* of Mehrotra (1992). Both solves use the same matrix, so the second is nearly free.
-#
-# **Allow other cones.** For second-order and semidefinite cones it is less clear how to multiply $x$
-# by $s$. The **Nesterov–Todd scaling** settles that, by changing coordinates so that the two become
-# the same point.
 #
 # **Allow for no solution.** Multiply $b$ and $c$ by a new variable $\tau \ge 0$, and ask that
 # $b^\top y - c^\top x$ equals another, $\kappa \ge 0$ (no relation of the condition number). This
@@ -557,9 +561,18 @@ assert np.allclose(diet.x, best, atol=1e-6)
 # is infeasible. For a linear program the path always leads to one of these ends. With other cones
 # both numbers can tend to zero, and then we learn nothing.
 #
+# <details>
+# <summary>Other cones, and rounding</summary>
+#
+# **Allow other cones.** For second-order and semidefinite cones it is less clear how to multiply $x$
+# by $s$. The **Nesterov–Todd scaling** settles that, by changing coordinates so that the two become
+# the same point.
+#
 # **Mind the arithmetic.** Near the end, $x/s$ mixes huge entries with tiny ones. So the solver
 # rescales the rows and columns first, and refines its linear solves against their own residuals. It
 # tests an optimum, or a proof that there is none, on your own data before it reports either.
+#
+# </details>
 #
 # What does the boldness buy? We count the iterations that random linear programs need. One
 # factorization is enough for an iteration of any of these methods, though the two that call
@@ -1081,7 +1094,8 @@ check("X-26.5", affine_scaling)
 #
 # **Exercise X-26.8** · ★★☆
 #
-# Write one iteration of Mehrotra's method for a linear program in standard form:
+# Write one iteration of Mehrotra's method for a linear program in standard form, with independent
+# equations. From $x > 0$ and $s > 0$,
 # `mehrotra_step(c, A, b, x, y, s)` returns the next $x$, $y$ and $s$. Solve the primal-dual Newton
 # system with $\sigma = 0$, and find the longest $t \le 1$ that keeps $x$ and $s$ nonnegative. Solve it
 # again with $\sigma = (1 - t)^3$, and with the trial's $\Delta x\,\Delta s$ subtracted from $r_c$.
