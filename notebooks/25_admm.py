@@ -411,12 +411,10 @@ plots.slider(
 #
 # </details>
 #
-# The computer checks the inequalities for the library's start $u_0 = 0$, but not the limits.
-
-# %%
-checked_proof("X-25-admm")
-
-# %% [markdown]
+# The computer checks the inequalities for the library's start $u_0 = 0$, but not the limits. We do
+# not print that proof, since its main step is exercise. The table at the end of the chapter
+# runs it, and so does `optlib prove X-25-admm`.
+#
 # The residuals themselves are thus only promised to fall like $1/\sqrt k$. Our lasso does much
 # better. But the bound describes ADMM fairly on hard problems: a few digits come quickly, and the
 # rest may take very long.
