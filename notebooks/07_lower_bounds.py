@@ -32,7 +32,9 @@ from optlib.course import check, guarantee_table
 from optlib.course.guarantees import ch04
 from optlib.course.guarantees import ch07 as bounds
 from optlib.functions.hard import MaxCoordinate, chain
+from optlib.functions.quadratic import LeastSquares
 from optlib.functions.smooth import Huber
+from optlib.io import datasets
 from optlib.methods.conjugate_gradients import conjugate_gradients
 from optlib.methods.gradient import gradient_descent
 from optlib.methods.momentum import heavy_ball, heavy_ball_tuning, nesterov, optimized_gradient
@@ -967,6 +969,57 @@ def prove_one_step(p, f, x, x_star, L):
 
 # %% tags=["check"]
 check("X-07.4", prove_one_step)
+
+# %% [markdown] tags=["exercise:X-07.5"]
+# ### Beat the lower bound on the digits
+#
+# **Exercise X-07.5** · ★★☆
+#
+# The ridge regression below learns to tell sevens from the other handwritten digits. On the endless chain with the same $\mu$ and $L$,
+# forty gradients leave every span method at least $q^{40} R$ from the minimizer. Race this chapter's four methods on `sevens`, from 0.
+# Then write `under_the_floor(f, mu, L)`, which returns a point within a *tenth* of that distance. The checker picks the digit, and
+# gives you `f` with `f.grad` and `f.hessp`. You may call those two forty times in all, and use any method of the library.
+# Why is the theorem not refuted?
+#
+# <details>
+# <summary>Hint 1</summary>
+#
+# Look at the eigenvalues of the Hessian. Which method can profit from anything but the least and the greatest?
+#
+# </details>
+
+
+# %% tags=["given"]
+images, labels, _ = datasets.digits()
+sevens = LeastSquares(images, np.where(labels == 7, 1.0, -1.0), l2=10.0)
+
+
+# %% tags=["stub"]
+def under_the_floor(f, mu, L):
+    """Return a point of 64 weights."""
+    raise NotImplementedError
+
+
+# %% [markdown] tags=["solution"]
+# <details>
+# <summary>Solution</summary>
+#
+# Gradient descent, Nesterov's method and the heavy ball, tuned by $\mu$ and $L$ as above, all end above $q^{40} R$. Conjugate gradients ends over
+# a thousand times below it. The theorem says that *some* function with these constants is hard. The chain's eigenvalues fill the whole
+# interval $[\mu, L]$, while here there are only 64, and the largest stands far from the rest. A method that adapts to the
+# function can use that. The first gradient counts as a call, which leaves 39 steps.
+#
+# </details>
+
+
+# %% tags=["solution"]
+def under_the_floor(f, mu, L):
+    """Return a point of 64 weights."""
+    return record(conjugate_gradients, f, np.zeros(64), 39).x[-1]
+
+
+# %% tags=["check"]
+check("X-07.5", under_the_floor)
 
 # %% [markdown] tags=["exercise:X-07.1"]
 # ### The best point of the span

@@ -1207,6 +1207,55 @@ def two_layer_gradient(X, Y, W1, W2):
 # %% tags=["check"]
 check("X-13.4", two_layer_gradient)
 
+# %% [markdown] tags=["exercise:X-13.5"]
+# ### A gradient test in single precision
+#
+# **Exercise X-13.5** · ★★☆
+#
+# Networks are often run in single precision, and there our test of the gradient, with its nudge of
+# $10^{-5}$, would reject a right one. The checker gives you the loss `f` of a network like `net`,
+# on other digits, with each value rounded by `np.float32`. It draws `x` and `v` as we did. Write
+# `measured_slope(f, x, v)`, which calls `f` at most twice, and returns $\nabla f(x)^\top v$ to within
+# $5 \cdot 10^{-5}$. Choose the kind of difference and its nudge by trying them on `net`, against the
+# tape's gradient.
+#
+# <details>
+# <summary>Hint 1</summary>
+#
+# Plot the errors of forward and of central differences against the nudge, on logarithmic axes, for
+# several directions. Round the values only, and do your own arithmetic with `float`.
+#
+# </details>
+
+
+# %% tags=["stub"]
+def measured_slope(f, x, v):
+    """Return the slope of f at x along v."""
+    raise NotImplementedError
+
+
+# %% [markdown] tags=["solution"]
+# <details>
+# <summary>Solution</summary>
+#
+# Each value is off by up to about $10^{-7}$, which costs either difference about $10^{-7}/\delta$. The
+# forward one adds an error of order $\delta$, and at its best, near $\delta = 10^{-3}$, typically
+# misses by $10^{-4}$. The central one adds only an error of order $\delta^2$, for the same two calls.
+# So it can afford $\delta = 10^{-2}$, a thousand times our old nudge, and misses by about $10^{-5}$.
+#
+# </details>
+
+
+# %% tags=["solution"]
+def measured_slope(f, x, v):
+    """Return the slope of f at x along v."""
+    delta = 1e-2
+    return (f(x + delta * v) - f(x - delta * v)) / (2 * delta)
+
+
+# %% tags=["check"]
+check("X-13.5", measured_slope)
+
 # %% [markdown] tags=["exercise:X-13.1"]
 # ### Run a simulation backward
 #

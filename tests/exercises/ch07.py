@@ -28,7 +28,16 @@ def takes_gradient_for_linear(f, x):
         p, g = new @ new / (g @ g) * p - new, new
 
 
+def racing(method):
+    return rewritten("conjugate_gradients", method)
+
+
 WRONG = {
+    "X-07.5": [
+        racing("partial(nesterov, step=1 / L, momentum=constant_momentum(mu, L))"),
+        racing("partial(heavy_ball, **heavy_ball_tuning(mu, L))"),
+        rewritten("39", "64"),
+    ],
     "X-07.4": [
         rewritten("f.interpolation(x[0], x[1])", "f.convex(x[0], x[1])"),
         rewritten("/ 6", "/ 2"),
@@ -61,6 +70,7 @@ WRONG = {
     "X-07.3": [instead(lambda L: [1.67 / L] * 3), instead(lambda L: np.array([1, 4, 1]) / L)],
 }
 RIGHT = {
+    "X-07.5": [rewritten("39", "30")],
     "CH-6.8": [edited(lambda r, *_: (1.5 * r[0], 1.5 * r[1], r[2]))],
     "X-07.3": [
         instead(lambda L: np.array([1.5, 2.2, 1.5]) / L),

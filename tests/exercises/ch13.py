@@ -68,6 +68,11 @@ def from_every_leaf(edges):
 
 
 WRONG = {
+    "X-13.5": [
+        rewritten("1e-2", "1e-5"),
+        rewritten("1e-2", "1e-1"),
+        instead(lambda f, x, v: (f(x + 1e-3 * v) - f(x)) / 1e-3),
+    ],
     "X-13.4": [rewritten(" * (1 - H**2)", ""), rewritten("H**2", "(X @ W1) ** 2")],
     "X-13.3": [
         instead(lambda M, e: (np.sqrt(2 * e / M), np.sqrt(2 * e * M))),
@@ -84,6 +89,7 @@ WRONG = {
         instead(from_every_leaf),
     ],
     "WR-11.3": [
+        rewritten("S.T @ p", "S @ p"),
         edited(lambda g, jacobians, cost_u, cost_s: g - cost_u),
         lambda solution: lambda J, cost_u, cost_s: solution(J, cost_u, only_the_last(cost_s)),
     ],
@@ -98,6 +104,7 @@ WRONG = {
     "X-13.1": [instead(keeps_all), instead(keeps_copies), instead(keeps_none)],
 }
 RIGHT = {
+    "X-13.5": [rewritten("1e-2", "3e-3")],
     "WR-11.2": [instead(interleaved)],
     "X-13.1": [instead(with_a_stack)],
     "X-13.2": [sweep_with(lambda old, new: old + new)],

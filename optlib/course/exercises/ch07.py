@@ -1,6 +1,7 @@
 """The checkers of chapter 07."""
 
 import math
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,8 @@ from optlib.course.feedback import (
 )
 from optlib.course.instances import log_uniform
 from optlib.functions.hard import MaxCoordinate, chain
+from optlib.functions.quadratic import LeastSquares
+from optlib.io import datasets
 from optlib.methods.conjugate_gradients import conjugate_gradients, plain_cg
 from optlib.methods.gradient import gradient_descent
 
@@ -144,3 +147,23 @@ def three_steps(answer: Any, rng: Generator) -> None:
         found < _BEST_CONSTANT * (1 - 1e-3),
         f"Your worst gap is {found:.5f} L R^2; the best constant step has {_BEST_CONSTANT:.5f}.",
     )
+
+
+@exercise("X-07.5", "Beat the lower bound on the digits")
+def under_the_floor(answer: Any, rng: Generator) -> None:
+    images, labels, _ = datasets.digits()
+    ridge = LeastSquares(images, np.where(labels == rng.integers(10), 1.0, -1.0), l2=10.0)
+    calls = count(1)
+
+    def paid(result: Vector) -> Vector:
+        expect(next(calls) <= 40, "You called f.grad and f.hessp more than 40 times in all.")
+        return result
+
+    f = Function(
+        ridge, grad=lambda x: paid(ridge.grad(x)), hessp=lambda x, v: paid(ridge.hessp(x, v))
+    )
+    x = array(answer(f, ridge.l2, ridge.L), "the point", (64,))
+    root = math.sqrt(ridge.L / ridge.l2)
+    floor = ((root - 1) / (root + 1)) ** 40 * np.linalg.norm(ridge.x_star)
+    share = np.linalg.norm(x - ridge.x_star) / floor
+    expect(share <= 0.1, f"Your distance is {share:.3g} times q^40 R, and may be 0.1 times.")

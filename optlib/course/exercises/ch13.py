@@ -11,9 +11,10 @@ from numpy.random import Generator
 
 from optlib.autodiff import adjoint, grad, jacobian, jvp, value_and_grad, vjp
 from optlib.autodiff.graphs import reverse_sweep
+from optlib.autodiff.networks import Network
 from optlib.core import Vector
 from optlib.course.exercise import exercise
-from optlib.course.feedback import array, close, expect, parts
+from optlib.course.feedback import Wrong, array, close, expect, number, parts
 from optlib.course.instances import log_uniform
 from optlib.io import datasets
 
@@ -47,6 +48,14 @@ class _Chain:
         nudged = self.u + 1e-30j * np.eye(self.u.size).reshape(-1, *self.u.shape)
         return np.reshape([cost(u, self.states(u)).imag * 1e30 for u in nudged], self.u.shape)
 
+    def without_skips(self, p: Vector) -> Vector:
+        """What the plain adjoint recursion makes of the last state's adjoint p."""
+        rows = []
+        for S, U in zip(self.S[::-1], self.U[::-1], strict=True):
+            rows.append(U.T @ p)
+            p = S.T @ p
+        return np.array(rows[::-1])
+
 
 @exercise("X-13.3", "The best difference")
 def best_difference(answer: Any, rng: Generator) -> None:
@@ -55,7 +64,8 @@ def best_difference(answer: Any, rng: Generator) -> None:
         delta, error = parts(answer(M, noise), "delta", "error")
         slips = {"Two values are subtracted, and both are noisy.": math.sqrt(2 * noise / M)}
         close(delta, 2 * math.sqrt(noise / M), "delta", atol=0, slips=slips)
-        close(error, 2 * math.sqrt(noise * M), "the error", atol=0, advice="Add both errors.")
+        slips = {"That is one of two equal errors. Add both.": math.sqrt(noise * M)}
+        close(error, 2 * math.sqrt(noise * M), "the error", atol=0, slips=slips)
 
 
 @exercise("WR-11.2", "Two graphs")
@@ -63,9 +73,10 @@ def chain_graphs(answer: Any, rng: Generator) -> None:
     for l in (2, 1, int(rng.integers(3, 9))):
         nested, progressive = parts(answer(l), "nested", "progressive")
         for name, graph, size in (("nested", nested, l + 1), ("progressive", progressive, 2 * l)):
+            expect(isinstance(graph, list | tuple), f"The {name} graph should be a list.")
             expect(
-                isinstance(graph, list | tuple) and len(graph) == size,
-                f"The {name} graph should be a list with a node for each input and each stage.",
+                len(graph) == size,
+                f"The {name} graph has {len(graph)} nodes, but its inputs and stages are {size}.",
             )
             parents = [array(p, "the parents of a node").ravel().tolist() for p in graph]
             expect(
@@ -98,6 +109,7 @@ def repaired_sweep(answer: Any, rng: Generator) -> None:
             "the list of adjoints",
             advice="Has a node heard from all its children before it passes its adjoint on?",
         )
+    close(answer([[]]), [1], "the list of adjoints", advice="Here the input is the output.")
     x = log_uniform(rng, 1.5, 5)
     advice = "This is x * x, which lists its parent twice. Both edges contribute."
     close(answer([[], [(0, x), (0, x)]]), [2 * x, 1], "the list of adjoints", advice=advice)
@@ -108,8 +120,9 @@ def repaired_sweep(answer: Any, rng: Generator) -> None:
 
 @exercise("WR-11.3", "Costs along the way", forbidden=[adjoint])
 def control_gradient(answer: Any, rng: Generator) -> None:
-    for l in (2, 1, 9):
-        _try_control(answer, _Chain(rng, [3] * (l + 1)), rng.standard_normal((l + 1, 3)))
+    # Where states and controls have one size, a lost transpose raises no error.
+    for l, m in ((2, 3), (1, 4), (9, 2)):
+        _try_control(answer, _Chain(rng, [m] * (l + 1)), rng.standard_normal((l + 1, m)))
 
 
 def _try_control(answer: Any, chain: _Chain, targets: Vector) -> None:
@@ -126,7 +139,10 @@ def _try_control(answer: Any, chain: _Chain, targets: Vector) -> None:
         answer(jacobians, chain.u, misses),
         want,
         "the gradient",
-        slips={"The controls also enter the cost directly.": want - chain.u},
+        slips={
+            "The controls also enter the cost directly.": want - chain.u,
+            "Only the last state's cost is counted.": chain.u + chain.without_skips(misses[-1]),
+        },
         advice="Stage i makes state i + 1, and every state adds a term to its own adjoint.",
     )
     expect(
@@ -136,16 +152,16 @@ def _try_control(answer: Any, chain: _Chain, targets: Vector) -> None:
 
 @exercise("WR-11.1", "The adjoint is a linear solve")
 def chain_system(answer: Any, rng: Generator) -> None:
-    for l in (2, 1, 4):
-        chain, c = _Chain(rng, [3] * (l + 1)), rng.standard_normal(3)
+    for l, m in ((2, 3), (1, 4), (4, 2)):
+        chain, c = _Chain(rng, [m] * (l + 1)), rng.standard_normal(m)
         H_u, H_s, g = parts(answer(np.array(chain.S), np.array(chain.U), c), "H_u", "H_s", "g")
-        by_control, by_state = np.zeros((l, 3, l, 2)), np.eye(3 * l).reshape(l, 3, l, 3)
+        by_control, by_state = np.zeros((l, m, l, 2)), np.eye(m * l).reshape(l, m, l, m)
         for i in range(l):
             by_control[i, :, i] = -chain.U[i]
             if i:
                 by_state[i, :, i - 1] = -chain.S[i]
-        square = by_state.reshape(3 * l, -1)
-        close(H_u, by_control.reshape(3 * l, -1), "H_u", advice="Equation i holds only u_i.")
+        square = by_state.reshape(m * l, -1)
+        close(H_u, by_control.reshape(m * l, -1), "H_u", advice="Equation i holds only u_i.")
         slips = {"That is its transpose: give each equation a row.": square.T}
         close(H_s, square, "H_s", slips=slips, advice="s_0 is fixed, so S[0] has no place.")
         want = chain.gradient(lambda u, s, c=c: c @ s[-1])  # type: ignore[misc]
@@ -154,11 +170,13 @@ def chain_system(answer: Any, rng: Generator) -> None:
 
 @exercise("WR-11.4", "Skip connections")
 def skip_gradient(answer: Any, rng: Generator) -> None:
-    for widths in ([2, 2, 2, 2], [2, 3], rng.integers(2, 5, 7).tolist()):
+    for widths in ([2, 2, 2, 2], [2, 3], rng.permutation([2, 2, 3, 3, 4, 4, 5]).tolist()):
         chain, c = _Chain(rng, widths, skips=True), rng.standard_normal(widths[-1])
         want = chain.gradient(lambda u, s, c=c: c @ s[-1])  # type: ignore[misc]
         advice = "A state is read by two later stages, and its adjoint hears from both."
-        close(answer(chain.S, chain.K, chain.U, c), want, "the gradient", advice=advice)
+        slips = {"That ignores the skip connections.": chain.without_skips(c)}
+        got = answer(chain.S, chain.K, chain.U, c)
+        close(got, want, "the gradient", slips=slips, advice=advice)
 
 
 @exercise("X-13.4", "A backward pass by hand", forbidden=[grad, value_and_grad, jacobian, jvp, vjp])
@@ -175,9 +193,28 @@ def two_layer_gradient(answer: Any, rng: Generator) -> None:
         close(first, want[0], "the gradient in W1", slips=slips)
 
 
+@exercise("X-13.5", "A gradient test in single precision")
+def measured_slope(answer: Any, rng: Generator) -> None:
+    images, labels, _ = datasets.digits()
+    net = Network(images[200:400], labels[200:400], hidden=[32])
+    # Everyone gets the same points, so that a nudge passes or fails on every seed.
+    draws, asked = np.random.default_rng(0), list[Vector]()
+
+    def rounded(x: Vector) -> float:
+        asked.append(x)
+        expect(len(asked) <= 2, "You called f more than twice.")
+        return float(np.float32(net(array(x, "the argument of f", (net.d,)))))
+
+    for _ in range(6):
+        x, v = net.start(draws), net.start(draws)
+        asked.clear()
+        error = abs(number(answer(rounded, x, v), "the slope") - net.grad(x) @ v)
+        expect(error <= 5e-5, f"Your slope is off by {error:.1e}, and may be off by 5e-05.")
+
+
 @exercise("X-13.1", "Run a simulation backward")
 def states_backward(answer: Any, rng: Generator) -> None:
-    for n in (3, 1, int(rng.integers(200, 300))):
+    for n in (3, 1, 2, int(rng.integers(200, 300))):
         _try_reversal(answer, n, rng.uniform(1, 2))
 
 
@@ -190,7 +227,9 @@ def _try_reversal(answer: Any, n: int, start: float) -> None:
         nonlocal calls
         calls += 1
         expect(calls <= n * depth, f"Too many steps: n = {n} allows {n * depth}.")
-        expect(in_use() <= allowed, f"Too many states are kept: n = {n} allows {2 * depth + 4}.")
+        if (used := in_use()) > allowed:
+            held = math.ceil(used / s0.nbytes) - _HELD_BY_CHECKER
+            raise Wrong(f"The memory of {held} states is in use: n = {n} allows {2 * depth + 4}.")
         return s + 1
 
     with _memory_meter() as in_use:
