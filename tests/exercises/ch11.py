@@ -86,10 +86,12 @@ WRONG = {
         edited(lambda r, *a: (r[0], abs(r[1]))),
     ],
     "WR-5.9": [
+        rewritten("(G * np.sqrt(k + 1))", "(G * np.sqrt(k))"),
         lambda right: lambda oracle, project, *rest: right(oracle, lambda x: x, *rest),
         edited(lambda r, o, p, x0, D, G, k: (r[0], D * G / (k + 1))),
     ],
     "WR-5.10": [
+        edited(lambda r, start, steps, a: (r[0], min(r[1], 1), r[2])),
         edited(lambda r, *a: (r[0], r[1] ** 2, r[2])),
         edited(lambda r, start, steps, a: (start * np.prod(1 - steps) ** 2, *r[1:])),
     ],
@@ -98,13 +100,14 @@ WRONG = {
         edited(lambda r, U, s, V, b, x: (r[0], x)),
     ],
     "MA-4.13": [
+        rewritten("repeat=K", "repeat=len(w)"),
         edited(lambda r, *a: (r[0], np.r_[0, r[1][1:]])),
         edited(lambda r, *a: (r[0], np.sqrt(r[1]))),
     ],
     "MA-4.14": [edited(lambda r, b, *a: r / b), instead(lambda b, R, G, eps: b * R * G / eps)],
     "MA-4.15": [edited(lambda r, *a: r[::-1]), instead(lambda n, b, T: (T * n, T))],
-    "X-11.1": [loopless(renews=False), loopless(frugal=False)],
-    "X-11.2": [table(), table(before=1)],
+    "X-11.1": [rewritten("step * (", "0.3 * ("), loopless(renews=False), loopless(frugal=False)],
+    "X-11.2": [rewritten("news / len(b)", "news / 4"), table(), table(before=1)],
 }
 RIGHT = {
     "WR-5.3": [instead(lambda A, y, lam, x: (2 * lam**2, 8 * np.square(A).sum(axis=1).max()))],

@@ -40,6 +40,7 @@ WRONG = {
     "X-12.3": [instead(lambda L: 1 / L), instead(lambda L: 1.5 / L)],
     "X-12.4": [rewritten("f.strongly_convex", "f.convex"), rewritten("claim, t * f", "claim, f")],
     "WR-6.1": [
+        rewritten("term(x[j] + change, x[l])", "term(x[j], x[l] - change)"),
         edited(lambda r: (whole_sum, r[1])),
         edited(lambda r: (r[0], lambda v, *a: v)),
         edited(lambda r: (r[0], lambda v, term, x, j, *a: r[1](v, term, x, 0, *a))),
@@ -50,6 +51,8 @@ WRONG = {
         lambda right: lambda x, j: right(x, 0),
     ],
     "WR-6.3": [
+        rewritten("np.sqrt(d) * L", "np.sqrt(d)"),
+        rewritten("len(draws)) % d", "len(draws)) % 3"),
         edited(lambda r, *a: (r[0], r[1], np.add(r[2], 1))),
         edited(lambda r, *a: (r[1], r[0], r[2])),
         edited(lambda r, A, x0, draws, shuffles: (*r[:2], [*r[2][:5], len(draws), *r[2][6:]])),
@@ -71,6 +74,7 @@ WRONG = {
     ],
 }
 RIGHT = {
+    "WR-6.4": [edited(lambda r, *_: (*r[:2], 1.005 * r[2]))],
     "X-12.3": [instead(lambda L: 0.5 / L)],
     "WR-6.1": [edited(lambda r: (r[0], at_once))],
     "WR-9.3": [edited(lambda r, w, t: (r[0], r[1][::-1], r[2], [-3 * t, -3.01 * t]))],

@@ -30,6 +30,12 @@ def with_the_first_hessian(solution):
     return lambda f, x0: solution(Function(f, grad=f.grad, hess=lambda x: f.hess(x0)), x0)
 
 
+def first_safe_trial(result, L, c1, theta, step):
+    while step > result[0]:
+        step *= theta
+    return result[0], step
+
+
 def unmix_plainly(f, L):
     return record(proximal_gradient, f, np.zeros(24), 790, r=Box(0, np.inf), step=1 / L).x[-1]
 
@@ -60,10 +66,12 @@ WRONG = {
         instead(lambda v: by_root_finding(np.maximum(v, 0))),
     ],
     "WR-7.6": [
+        rewritten("centre - C.project(centre)", "-alpha * g"),
         edited(lambda r, C, x, value, g, alpha: (r[0], value, r[2])),
         edited(lambda r, C, x, value, g, alpha: (*r[:2], C.project(r[0]) - x)),
     ],
     "WR-7.2": [
+        rewritten("np.ceil", "np.floor"),
         edited(lambda r, mu, L, R, eps: (1 / L, *r[1:])),
         edited(lambda r, mu, L, R, eps: (*r[:2], np.ceil(L / mu * np.log(R / eps)))),
     ],
@@ -77,6 +85,8 @@ WRONG = {
         edited(lambda r, *_: (r[0], r[1] ** 2)),
     ],
     "X-15.1": [
+        rewritten("while f(np.maximum(x + d, 0)) > f(x)", "while False"),
+        rewritten("(x > 0) | (g <= 0)", "x > 0"),
         with_the_first_hessian,
         newton_with(lambda H, g, free: -H @ g),
         newton_with(lambda H, g, free: -(H @ (g * free)) * free),
@@ -88,11 +98,13 @@ WRONG = {
         edited(lambda r, f, C, x, z, L: (*r[:2], L / 2)),
     ],
     "WR-7.3": [
+        rewritten("e - rho * previous", "previous - rho * e"),
         edited(lambda r, gap, z, before, mu, L: (1 - mu / L, r[1])),
         edited(lambda r, gap, z, before, mu, L: (r[0], gap + mu / 2 * z @ z)),
     ],
 }
 RIGHT = {
+    "WR-7.7": [edited(first_safe_trial)],
     "WR-7.1": [edited(lambda r, v: (r[0].astype(np.float32), r[1]))],
     "X-15.7": [instead(unmix_with_curvature)],
     "X-15.2": [instead(by_root_finding)],

@@ -54,6 +54,10 @@ WRONG = {
     ],
     "X-16.3": [edited(lambda r, d, k: (r[0], 0.5 / k)), instead(lambda d, k: (np.ones(d) / d, 0))],
     "X-16.2": [
+        rewritten("x0 - a", "x0 + a"),
+        rewritten(
+            "(k * size + np.arange(size)) % len(a)", "np.arange(len(a))[k * size % len(a) :][:size]"
+        ),
         table_with(lambda estimate, change, table: estimate + change.mean(axis=0) / len(table)),
         table_with(lambda estimate, change, table: estimate + change.sum(axis=0)),
         lambda right: lambda a, domain, x, size: right(a, domain, x, len(a)),
@@ -64,6 +68,7 @@ WRONG = {
         lambda right: lambda f, x, C, M: right(f, x, C, 2 * M),
     ],
     "WR-7.5": [
+        rewritten("range(n)", "range(12)"),
         edited(lambda r, slope, curvature, *_: (-slope / (curvature or 1), r[1])),
         edited(lambda r, s, c, L, D, n: (r[0], 2 * L * D**2 / np.arange(3, n + 3))),
     ],

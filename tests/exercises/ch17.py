@@ -100,6 +100,7 @@ WRONG = {
         edited(lambda r, f, x, eps: (r[0], eps * np.eye(len(x))[0])),
     ],
     "CH-6.2": [
+        rewritten("p - f.grad(x)", "p"),
         instead(lambda f, x, p: x + 1e-4 * (p - f.grad(x))),
         instead(lambda f, x, p: x + 0.01 * (p - f.grad(x))),
         edited(lambda z, f, x, p: 2 * x - z),

@@ -48,6 +48,7 @@ WRONG = {
         instead(lambda A, b: lambda f, x, g, k: 1 / np.sqrt(k + 1) / np.linalg.norm(g)),
     ],
     "WR-9.inline-1": [
+        rewritten("norm(A, axis=1)", "norm([g_x, g_y], axis=1)"),
         edited(lambda r, *_: (r[1], r[0], r[2])),
         edited(lambda r, A, *_: (*r[:2], np.linalg.norm(A, 2))),
     ],
@@ -68,11 +69,13 @@ WRONG = {
     ],
     "X-18.1": [scaling(memory=0), scaling(guard=False)],
     "X-18.3": [
+        rewritten("np.linalg.norm(w @ slopes)", "w @ np.linalg.norm(slopes, axis=1)"),
         lambda solution: lambda x, values, g, w, r: solution(x, values, g, np.ones_like(w), r),
         edited(lambda r, points, values, slopes, weights, radius: r * weights.sum()),
         instead(lambda points, values, *_: values.min()),
     ],
     "CH-6.5": [
+        rewritten("log1p(mu * R**2", "log1p(mu * R"),
         edited(lambda r, *_: r | {"weights": r["weights"][::-1]}),
         edited(lambda r, mu, G, h, N, R, eps: r | {"bound": r["bound"] - G * h / 2}),
         edited(lambda r, *_: r | {"count": r["count"] / 2}),

@@ -65,6 +65,7 @@ WRONG = {
         edited(lambda r, share: (r[0], -r[1])),
     ],
     "X-19.3": [
+        rewritten("e1 - e2", "e1 + e2"),
         instead(unguarded),
         instead(unclipped),
         lambda solution: lambda g1, e1, g2, e2, alpha: solution(g1, 0, g2, 0, alpha),

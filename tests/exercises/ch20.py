@@ -48,8 +48,14 @@ WRONG = {
         edited(lambda r, *_: (2 * r[0], r[1])),
         edited(lambda r, points, values, x, R, eps: (r[0], x)),
     ],
-    "X-20.1": [instead(fista), instead(proximal_gradient)],
+    "X-20.1": [
+        rewritten(" + t / t_next * (z - x)", ""),
+        rewritten("(trial := f(z) + r(z)) <= value", "(trial := f(z)) <= f(x)"),
+        instead(fista),
+        instead(proximal_gradient),
+    ],
     "WR-9.4": [
+        rewritten("1 / (L - mu)", "1 / (6 - mu)"),
         edited(lambda r, f, x, mu, L, alpha: (L + mu, *r[1:])),
         edited(lambda r, f, x, mu, L, alpha: (*r[:3], 1 / L)),
         edited(lambda r, f, x, mu, L, a: (r[0], (x - a * f.grad(x)) / (1 + a * mu), *r[2:])),

@@ -31,6 +31,8 @@ def shifted_by(shift):
 
 WRONG = {
     "X-21.3": [
+        rewritten("((y - c) / a)", "((c - y) / a)"),
+        instead(lambda star, a, u, c, y: star(y - c) / a + (y - c) @ u),
         instead(lambda star, a, u, c, y: a * star(y - c) + (y - c) @ u),
         edited(lambda r, star, a, u, c, y: r + c @ u),
     ],
@@ -62,7 +64,12 @@ WRONG = {
         edited(lambda r, M, y, x: (r[0], abs(x))),
         edited(lambda r, M, y, x: (r[0], x / M)),
     ],
-    "X-21.1": [ascent_with(np.inf, 2), ascent_with(1, 1)],
+    "X-21.1": [
+        rewritten("norm(A, 2)", "norm(A)"),
+        rewritten(", -1, 1)", ", -np.inf, 1)"),
+        ascent_with(np.inf, 2),
+        ascent_with(1, 1),
+    ],
     "X-21.6": [
         edited(lambda r, s, delta: (r[0] + r[2], *r[1:])),
         edited(lambda r, s, delta: (delta * np.log(np.mean(np.exp(s / delta))), *r[1:])),

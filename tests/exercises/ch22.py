@@ -59,10 +59,12 @@ WRONG = {
     ],
     "X-22.1": [weights_with(0, 1), weights_with(0, 2), instead(stored_weights)],
     "CH-10.1": [
+        rewritten("w @ xs", "xs.mean(axis=0)"),
         edited(lambda r, phi: (lambda a, b: r[0](b, a), *r[1:])),
         edited(lambda r, phi: (*r[:2], dual_mean(phi))),
     ],
     "CH-10.2": [
+        edited(lambda r, A, W, p: (*r[:3], p - 1)),
         edited(lambda r, A, W, p: (lambda y: np.sqrt(y @ W @ y), *r[1:])),
         edited(lambda r, A, W, p: (r[0], 1 / np.linalg.eigvalsh(A)[0], *r[2:])),
     ],

@@ -13,6 +13,7 @@ from optlib.core import Function, Vector
 from optlib.course.exercise import exercise
 from optlib.course.expectations import every_path, points, replay
 from optlib.course.feedback import (
+    SCALES,
     array,
     close,
     expect,
@@ -41,8 +42,8 @@ def _all_runs(w: Vector, x0: Vector, steps: Any) -> Vector:
 
 @exercise("WR-5.1", "One pass finds the mean")
 def one_pass(answer: Any, rng: Generator) -> None:
-    for n in (3, 8):
-        w = rng.normal(2, 3, n).round(2)
+    for n, scale in zip((3, 8, 40), SCALES, strict=True):
+        w = scale * rng.normal(2, 3, n).round(2)
         path, least = parts(answer(w.copy()), "iterates", "least value")
         means = [w[:k].mean() for k in range(1, n + 1)]
         close(path, means, "the iterates", advice="The first step is 1. Where does it land?")
@@ -52,11 +53,14 @@ def one_pass(answer: Any, rng: Generator) -> None:
 
 @exercise("WR-5.2", "The price of a finite sample")
 def expected_loss(answer: Any, rng: Generator) -> None:
-    for k in (2, 1, 5):
-        w = rng.normal(1, 2, (3, 1))
+    for k, scale in zip((2, 1, 5), SCALES, strict=True):
+        w = scale * rng.normal(1, 2, (3, 1))
         ends = _all_runs(w, np.zeros(1), 1 / np.arange(1, k + 1))[-1]
         loss = np.mean((ends - w.T) ** 2) / 2
-        slips = {"That is the gap. Add the least value.": loss - w.var() / 2}
+        slips = {
+            "That is the gap. Add the least value.": loss - w.var() / 2,
+            "f has a factor 1/2.": 2 * loss,
+        }
         close(answer(float(w.std()), k), loss, "the expected loss", slips=slips)
 
 
@@ -101,13 +105,14 @@ def hinge_constants(answer: Any, rng: Generator) -> None:
 
 @exercise("WR-5.4", "What a batch buys")
 def batch_moments(answer: Any, rng: Generator) -> None:
-    for d, size in ((3, 4), (1, 1), (6, 10)):
-        g, sigma = rng.standard_normal(d).round(2), log_uniform(rng, 0.1, 0.8)
+    for d, size, scale in zip((3, 1, 60), (4, 1, 10), SCALES, strict=True):
+        g, sigma = scale * rng.standard_normal(d).round(2), scale * log_uniform(rng, 0.1, 0.8)
         variance, second = parts(answer(g.copy(), sigma, size), "variance", "second moment")
         total = d * sigma**2 / size
         slips = {
             "That is one entry's share. Add up all d.": total / d,
             "Variances add before the mean divides them by size^2.": total / size,
+            "The variance of one entry is sigma^2, not sigma.": total / sigma,
         }
         close(variance, total, "the variance", slips=slips)
         close(second, g @ g + total, "the second moment", advice="Expand |grad + noise|^2.")
@@ -125,7 +130,9 @@ def stages_needed(answer: Any, rng: Generator) -> None:
             math.ceil(proved) + 4,
             "That is enough, but the proof gives a much smaller count.",
         )
-        expect(stages >= 1 and stages.is_integer(), "The count should be a whole number from 1 up.")
+        expect(
+            stages >= 1 and stages.is_integer(), f"Count from 1 in whole stages, not {stages:g}."
+        )
         # The exact error of each stage's mean, for g = mu x + noise and a first stage of 14 steps.
         start = R**2
         for t in range(int(stages)):
@@ -144,13 +151,16 @@ def stages_needed(answer: Any, rng: Generator) -> None:
 
 @exercise("WR-5.7", "Searching along random lines")
 def random_line(answer: Any, rng: Generator) -> None:
-    for d in (2, 5):
-        mu, L = log_uniform(rng, 0.1, 1), log_uniform(rng, 2, 9)
+    for d, scale in zip((2, 40, 5), SCALES, strict=True):
+        mu, L = scale * log_uniform(rng, 0.1, 1), scale * log_uniform(rng, 2, 9)
         g, v = rng.standard_normal((2, d))
         decrease, factor = parts(answer(g.copy(), v.copy(), mu, L), "decrease", "factor")
         t = -(g @ v) / (L * v @ v)
         drop = -t * (g @ v) - L * t**2 * (v @ v) / 2
-        slips = {"The line is the same however long v is.": drop * (v @ v)}
+        slips = {
+            "The line is the same however long v is.": drop * (v @ v),
+            "That is the linear term alone. The quadratic one takes half of it back.": 2 * drop,
+        }
         close(decrease, drop, "the decrease", slips=slips, advice="Minimize the ceiling over t.")
         slips = {
             "That is gradient descent's. How much of |g|^2 lies along a random line?": 1 - mu / L,
@@ -172,6 +182,13 @@ def moving_average(answer: Any, rng: Generator) -> None:
         close(mean, ends.mean(), "the expectation", slips=slips)
 
 
+def _projected_path(gradient: Any, project: Any, x0: Vector, step: float, k: int) -> list[Vector]:
+    path = [x0]
+    for _ in range(k):
+        path.append(project(path[-1] - step * gradient(path[-1])))
+    return path
+
+
 @exercise("WR-5.9", "Projected SGD", forbidden=[sgd, averaged_sgd])
 def projected_mean(answer: Any, rng: Generator) -> None:
     for k, d in ((3, 1), (12, 2), (30, 3)):
@@ -186,12 +203,15 @@ def projected_mean(answer: Any, rng: Generator) -> None:
             return np.clip(x, -edge, edge)
 
         mean, bound = parts(answer(oracle(), project, x0.copy(), D, G, k), "mean", "bound")
-        path, gradient = [x0], oracle()
-        for _ in range(k):
-            path.append(project(path[-1] - D / (G * math.sqrt(k + 1)) * gradient(path[-1])))
+        step = D / (G * math.sqrt(k + 1))
+        path = _projected_path(oracle(), project, x0, step, k)
+        free = _projected_path(oracle(), np.copy, x0, step, k)
+        longer = _projected_path(oracle(), project, x0, D / (G * math.sqrt(k)), k)
         slips = {
             "That is the last iterate; the bound is for the mean.": path[-1],
             "The mean includes x_0.": np.mean(path[1:], axis=0),
+            "Your steps are never projected.": np.mean(free, axis=0),
+            "That step is the best for k points, and there are k + 1.": np.mean(longer, axis=0),
         }
         advice = "Project every step, and balance the two terms of the bound for k + 1 points."
         close(mean, np.mean(path, axis=0), "the mean", slips=slips, advice=advice)
@@ -200,9 +220,9 @@ def projected_mean(answer: Any, rng: Generator) -> None:
 
 @exercise("WR-5.10", "The exact size of the cloud")
 def cloud_size(answer: Any, rng: Generator) -> None:
-    for k in (2, 5):
+    for k, low, high in ((2, 0.05, 0.9), (5, 1.1, 1.9)):  # a step above 1 overshoots
         w, x0 = np.outer([1, -1], [0.6, 0.8]), rng.standard_normal(2)
-        steps, alpha = rng.uniform(0.1, 0.9, k).round(2), log_uniform(rng, 0.05, 0.9)
+        steps, alpha = rng.uniform(low, high, k).round(2), log_uniform(rng, low, high)
         result = answer(float(x0 @ x0), steps.copy(), alpha)
         given, radius, falling = parts(result, "E_k", "radius", "E_k for falling steps")
         for value, used, what in (
@@ -217,8 +237,8 @@ def cloud_size(answer: Any, rng: Generator) -> None:
 
 @exercise("WR-A.inline-1", "The nearest solution")
 def nearest_solution(answer: Any, rng: Generator) -> None:
-    for n, d, rank in ((2, 3, 1), (5, 4, 2)):
-        A = rng.standard_normal((n, rank)) @ rng.standard_normal((rank, d))
+    for n, d, rank, scale in ((2, 3, 1, 1), (5, 4, 2, 1), (12, 20, 7, 1e4)):
+        A = scale * rng.standard_normal((n, rank)) @ rng.standard_normal((rank, d))
         (U, s, Vt), (solution, x) = np.linalg.svd(A), rng.standard_normal((2, d))
         result = answer(U[:, :rank].copy(), s[:rank], Vt.T.copy(), A @ solution, x.copy())
         tau, point = parts(result, "tau", "nearest solution")
@@ -234,11 +254,12 @@ def nearest_solution(answer: Any, rng: Generator) -> None:
 
 @exercise("MA-4.13", "What is random, and what is not")
 def distance_moments(answer: Any, rng: Generator) -> None:
-    for starts in (rng.normal(3, 1, 1), rng.normal(3, 1, 2)):
-        w, step = rng.standard_normal((3, 1)), log_uniform(rng, 0.2, 0.8)
-        result = answer(w[:, 0].copy(), starts.copy(), step, 3)
+    for start_count, n, K in ((1, 3, 2), (2, 3, 4), (3, 2, 1)):
+        starts, w = rng.normal(3, 1, start_count), rng.standard_normal((n, 1))
+        step = log_uniform(rng, 0.2, 0.8)
+        result = answer(w[:, 0].copy(), starts.copy(), step, K)
         means, variances = parts(result, "means", "variances")
-        runs = np.hstack([_all_runs(w, np.array([x0]), [step] * 3)[..., 0] for x0 in starts])
+        runs = np.hstack([_all_runs(w, np.array([x0]), [step] * K)[..., 0] for x0 in starts])
         errors = (runs - w.mean()) ** 2
         slips = {"Square each error first, and then average.": (runs.mean(axis=1) - w.mean()) ** 2}
         close(means, errors.mean(axis=1), "the means", slips=slips)
@@ -267,47 +288,54 @@ def equal_work(answer: Any, rng: Generator) -> None:
 
 @exercise("X-11.1", "SVRG with one loop", forbidden=[svrg])
 def loopless_svrg(answer: Any, rng: Generator) -> None:
-    for d in (1, 3):
-        f, x0 = MeanLoss(rng.uniform(-1, 1, (5, d)), rng.standard_normal(5)), np.ones(d)
-        draws, passes = (
-            [(int(i), k % 4 == 2) for k, i in enumerate(rng.integers(5, size=12))],
-            count(),
-        )
+    # The second run renews at its first step, and twice in a row.
+    for n, d, renewals in ((5, 1, (2, 6, 10)), (9, 3, (0, 4, 5))):
+        f = MeanLoss(rng.uniform(-1, 1, (n, d)), rng.standard_normal(n))
+        draws = [(int(i), k in renewals) for k, i in enumerate(rng.integers(n, size=12))]
+        _try_loopless(answer, f, log_uniform(rng, 0.2, 0.4), draws)
 
-        def full(x: Vector, f: MeanLoss = f, passes: Any = passes) -> Vector:
-            next(passes)
-            return f.grad(x)
 
-        def path(renews: bool, f: MeanLoss = f, x0: Vector = x0, draws: Any = draws) -> Vector:
-            xs, snapshot = [x0], x0
-            for i, renew in draws:
-                correction = f.A[i] * (f.A[i] @ (xs[-1] - snapshot))
-                xs.append(xs[-1] - 0.3 * (correction + f.grad(snapshot)))
-                snapshot = xs[-1] if renew and renews else snapshot
-            return np.array(xs)
+def _try_loopless(answer: Any, f: MeanLoss, step: float, draws: list[tuple[int, bool]]) -> None:
+    x0, passes = np.ones(f.A.shape[1]), count()
 
-        oracle = Function(f, grad=full, batch_grad=f.batch_grad)
-        same_iterates(
-            iterates(answer(oracle, x0.copy(), 0.3, cycle(draws)), 12, x0),
-            path(True),
-            slips={"The snapshot is never renewed.": path(False)},
-            advice="Use one term at both points. Renew the snapshot and its gradient afterwards.",
-        )
-        expect(
-            next(passes) <= 4, "The iterates are right, but take only one full gradient a snapshot."
-        )
+    def full(x: Vector) -> Vector:
+        next(passes)
+        return f.grad(x)
+
+    def path(kept: int) -> Vector:
+        """A renewal makes the point at this index of the path so far the snapshot."""
+        xs, snapshot = [x0], x0
+        for i, renew in draws:
+            correction = f.A[i] * (f.A[i] @ (xs[-1] - snapshot))
+            xs.append(xs[-1] - step * (correction + f.grad(snapshot)))
+            snapshot = xs[kept] if renew else snapshot
+        return np.array(xs)
+
+    oracle = Function(f, grad=full, batch_grad=f.batch_grad)
+    same_iterates(
+        iterates(answer(oracle, x0.copy(), step, cycle(draws)), 12, x0),
+        path(-1),
+        slips={
+            "The snapshot is never renewed.": path(0),
+            "Your snapshot is the iterate from before the step.": path(-2),
+        },
+        advice="Use one term at both points. Renew the snapshot and its gradient afterwards.",
+    )
+    taken = next(passes)
+    expect(taken <= 4, f"The iterates are right, but 4 snapshots took {taken} full gradients.")
 
 
 @exercise("X-11.2", "Smoothly to the wrong answer", forbidden=[plain_saga, saga, sag])
 def table_descent(answer: Any, rng: Generator) -> None:
-    for d in (1, 3):
-        f = MeanLoss(rng.uniform(-1, 1, (4, d)), rng.standard_normal(4))
-        x0, draws = np.zeros(d), rng.integers(4, size=10).tolist()
+    for n, d in ((4, 1), (7, 3)):
+        f = MeanLoss(rng.uniform(-1, 1, (n, d)), rng.standard_normal(n))
+        # With more draws than samples, some entry of the table is overwritten.
+        x0, draws, step = np.zeros(d), rng.integers(n, size=10).tolist(), log_uniform(rng, 0.1, 0.3)
         right, eager = (
-            points(saga, f, x0, 10, step=0.2, order=replay(draws), trust=t) for t in (1, 1.25)
+            points(saga, f, x0, 10, step=step, order=replay(draws), trust=t) for t in (1, 1 + 1 / n)
         )
         same_iterates(
-            iterates(answer(f.A.copy(), f.y.copy(), 0.2, cycle(draws)), 10, x0),
+            iterates(answer(f.A.copy(), f.y.copy(), step, cycle(draws)), 10, x0),
             right,
             slips={"The step must use the mean from before this sample's news.": eager},
             advice="After each step, is `mean` still the mean of the gradients in the table?",

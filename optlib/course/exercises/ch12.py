@@ -11,12 +11,12 @@ from optlib.core import Vector
 from optlib.course.exercise import exercise
 from optlib.course.expectations import points
 from optlib.course.feedback import (
+    SCALES,
     array,
     close,
     expect,
     expect_at_most,
     iterates,
-    number,
     parts,
     same_iterates,
 )
@@ -30,6 +30,11 @@ from optlib.methods.coordinate import block_descent, coordinate_descent, plain_c
 from optlib.methods.sampling import cyclic
 
 _LIBRARY = (coordinate_descent, plain_coordinate_descent, block_descent)
+_RUNNERS = (
+    *(f"random, {step}" for step in ("exact", "1/L_max")),
+    *(f"cyclic, {step}" for step in ("exact", "1/L_max", "1/L", "1/(sqrt(d) L)")),
+    *(f"shuffled, {step}" for step in ("exact", "1/L_max")),
+)
 
 
 @exercise("WR-6.1", "The value after one move")
@@ -45,7 +50,7 @@ def cheap_updates(answer: Any, rng: Generator) -> None:
 
     def term(u: Any, v: Any) -> Any:
         asked.append(np.broadcast(u, v).size)
-        return np.hypot(1, u - v)
+        return np.hypot(1, u - v) + np.sin(u * v)
 
     def judge(got: Any, terms: int, want: float, what: str) -> None:
         close(
@@ -71,8 +76,8 @@ def cheap_updates(answer: Any, rng: Generator) -> None:
 
 @exercise("WR-6.2", "All ones")
 def all_ones(answer: Any, rng: Generator) -> None:
-    for d, j in ((3, 0), (7, int(rng.integers(1, 7)))):
-        x, f = rng.normal(1, 1, d), CoordinateQuadratic(np.ones((d, d)))
+    for d, j, scale in zip((3, 7, 40), (0, int(rng.integers(1, 6)), 39), SCALES, strict=True):
+        x, f = scale * rng.normal(1, 1, d), CoordinateQuadratic(np.ones((d, d)))
         L, L_max, by_axis, by_gradient = parts(answer(x.copy(), j), "L", "L_max", "point", "point")
         close(L, f.L, "L", advice="Apply the matrix to the vector of ones.")
         close(L_max, 1, "L_max", advice="Look at the diagonal.")
@@ -83,10 +88,11 @@ def all_ones(answer: Any, rng: Generator) -> None:
 
 @exercise("WR-6.3", "Eight runners, three matrices", forbidden=_LIBRARY)
 def coordinate_race(answer: Any, rng: Generator) -> None:
-    d, budget = 3, 150
+    budget = 150
     # The first is so round that even the shortest steps finish within the budget.
-    for decades, ones in ((0.2, 0), (1, 0), (2, 0), (1, 10)):
+    for d, decades, ones in ((3, 0.2, 0), (5, 1, 0), (3, 2, 0), (3, 1, 10)):
         A, x0 = with_spectrum(rng, 10 ** -rng.uniform(0, decades, d)) + ones, rng.random(d)
+        A *= 1 if ones else 7  # with L near 1, a step that lacks it would pass
         draws = rng.integers(d, size=budget)
         shuffles = rng.permuted(np.tile(np.arange(d), (budget // d, 1)), axis=1).ravel()
         result = answer(A.copy(), x0.copy(), draws.copy(), shuffles.copy())
@@ -104,18 +110,18 @@ def coordinate_race(answer: Any, rng: Generator) -> None:
             X[rows, j] -= np.sum(A[j] * X, axis=1) / divisors[rows, j]
         needed = np.sum(np.array(values) > 1e-6 * values[0], axis=0)  # the values never rise
         misses = array(counts, "the counts", (8,)) - needed
-        off = misses != 0
+        first = int(np.argmax(misses != 0))
         expect(
-            not off.any(),
-            f"Count {off.argmax() + 1} of 8 is off by {misses[off.argmax()]:+g}. Each runner "
-            "starts from x0. Count single coordinate steps, and test the value after each.",
+            misses == 0,
+            f"Count {first + 1} of 8 ({_RUNNERS[first]}) is off by {misses[first]:+g}. A hint: "
+            "start each runner from x0, count single steps, and test the value after each.",
         )
 
 
 @exercise("WR-6.4", "The best step for a sweep")
 def sweep_factors(answer: Any, rng: Generator) -> None:
-    for d in (4, 50):
-        mu, L_max = log_uniform(rng, 0.1, 0.9), log_uniform(rng, 1, 3)
+    for d, scale in ((4, 1), (50, 1), (9, 30)):
+        mu, L_max = scale * log_uniform(rng, 0.1, 0.9), scale * log_uniform(rng, 1, 3)
         L = L_max * rng.uniform(1.5, d)
         random, factor, best = parts(answer(d, mu, L, L_max), "random", "cyclic", "best step")
         expect(callable(factor), "The second part should be a function of the step.")
@@ -129,17 +135,15 @@ def sweep_factors(answer: Any, rng: Generator) -> None:
             close(
                 factor(step), sweep(step) ** (1 / d), "the cyclic factor", rtol=1e-11, slips=slips
             )
-        best = number(best, "the best step")
-        expect(
-            best > 0 and sweep(best) < min(sweep(0.99 * best), sweep(1.01 * best)),
-            "A step close to yours has a smaller factor. Balance the two terms of the denominator.",
-        )
+        advice = "Balance the two terms of the denominator."
+        close(best, 1 / (math.sqrt(d) * L), "the best step", rtol=6e-3, advice=advice)
 
 
 @exercise("WR-9.3", "Stuck on a crease")
 def crease(answer: Any, rng: Generator) -> None:
-    for w, sign in ((0.1, 1), (log_uniform(rng, 0.2, 3), -1)):
-        t = sign * rng.uniform(0.2, 0.9) / (2 * w)
+    # The last point is beyond the reach, where an axis leads downhill too.
+    for w, side in ((0.1, 1), (log_uniform(rng, 0.2, 3), -1), (log_uniform(rng, 0.2, 3), 6)):
+        t = side * rng.uniform(0.2, 0.9) / (2 * w)
         mu, ends, reach, way = parts(answer(w, t), "mu", "end points", "reach", "direction")
         close(mu, 2 * w, "mu", slips={"The floor has mu/2 in front of the square.": w})
         ends = array(ends, "the end points", (2, 2))
@@ -179,6 +183,17 @@ def dual_sweeps(answer: Any, rng: Generator) -> None:
         )
 
 
+def _suspect_path(A: Vector, b: Vector, lam: float, x0: Vector) -> Vector:
+    x, residual, path = x0.copy(), A @ x0 - b, [x0]
+    for _ in range(4):
+        for j, column in enumerate(A.T):
+            pull = x[j] * (column @ column) - column @ residual
+            new = math.copysign(max(abs(pull) - lam, 0), pull) / (column @ column)
+            residual, x[j] = residual + (new != 0) * (new - x[j]) * column, new
+        path.append(x.copy())
+    return np.array(path)
+
+
 @exercise("X-12.2", "The lasso that fails when warm", forbidden=_LIBRARY)
 def lasso_sweeps(answer: Any, rng: Generator) -> None:
     for share, warmth in ((0.3, 1), (0.9, 1), (3, 1), (0.1, 0)):
@@ -188,6 +203,7 @@ def lasso_sweeps(answer: Any, rng: Generator) -> None:
         same_iterates(
             iterates(answer(A.copy(), b.copy(), lam, x0.copy()), 4, x0),
             points(coordinate_descent, TotalLoss(A, b), x0, 16, r=L1(lam), order=cyclic)[::4],
+            slips={"The residual still misses a weight's fall to 0.": _suspect_path(A, b, lam, x0)},
             advice="Is the residual Ax - b after every step? Watch a weight reach or leave 0.",
         )
 

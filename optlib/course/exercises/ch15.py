@@ -1,7 +1,7 @@
 """The checkers of chapter 15. Each bears the name of the answer that it judges."""
 
 import math
-from itertools import count
+from itertools import count, product
 from typing import Any
 
 import numpy as np
@@ -26,9 +26,9 @@ from optlib.course.feedback import (
 )
 from optlib.course.instances import constrained, log_uniform
 from optlib.functions.quadratic import LeastSquares, Quadratic
-from optlib.functions.sets import Ball, Box, Simplex
+from optlib.functions.sets import Ball, Simplex
 from optlib.methods.momentum_sequences import constant_momentum
-from optlib.methods.proximal import fista, proximal_backtracking, proximal_gradient
+from optlib.methods.proximal import fista, proximal_backtracking
 
 
 @exercise("WR-7.1", "Onto the ball", forbidden=[Ball.project])
@@ -61,12 +61,14 @@ def onto_simplex(answer: Any, rng: Generator) -> None:
 
 @exercise("WR-7.6", "The projected step minimizes a model")
 def completed_square(answer: Any, rng: Generator) -> None:
-    for domain, _ in constrained.bounded_sets(3):
-        x, g = domain.project(rng.standard_normal(3)), 4 * rng.standard_normal(3)
-        value, alpha = rng.normal(), log_uniform(rng, 0.2, 0.8)
+    for (domain, _), stays in product(constrained.bounded_sets(3), (False, True)):
+        x, inner = (domain.project(v) for v in rng.standard_normal((2, 3)))
+        value, alpha = rng.normal(), log_uniform(rng, 0.2, 0.8) ** (-1 if stays else 1)
+        # The gradient step either stays in the set, or leaves it by far.
+        g = (x - inner) / (2 * alpha) if stays else 5 * instances.rotation(rng, 3)[0] / alpha
         centre, constant, normal = parts(answer(domain, x, value, g, alpha), "c", "q0", "w")
         centre, constant = array(centre, "the centre", (3,)), number(constant, "the constant")
-        for z in rng.standard_normal((5, 3)):
+        for z in rng.standard_normal((4, 3)):
             model = value + g @ (z - x) + norm(z - x) ** 2 / (2 * alpha)
             error = abs(constant + norm(z - centre) ** 2 / (2 * alpha) - model)
             expect_at_most(error, 0, f"At z = {brief(z)} your square is not the model.", 1e-8)
@@ -86,20 +88,19 @@ def compare_steps(answer: Any, rng: Generator) -> None:
         L, R = scale * log_uniform(rng, 0.5, 20), log_uniform(rng, 2, 9)
         mu, eps = L / log_uniform(rng, 3, 12), log_uniform(rng, 1e-3, 1e-2)
         step, *counts = parts(answer(mu, L, R, eps), "step", "best count", "safe count")
-        step = number(step, "the step")
-        expect(
-            step > 0 and abs(abs(1 - step * mu) - abs(1 - step * L)) <= 1e-9,
-            "At your step one of the two factors is larger, so a nearby step does better.",
-        )
-        f = Quadratic(np.diag([mu, L]))
-        for name, alpha, steps in zip(("your step", "1/L"), (step, 1 / L), counts, strict=True):
-            trace = record(proximal_gradient, f, [R, 0], 110, r=Box(-R, R), step=alpha)
-            close(
-                steps,
-                np.argmax(trace.distance(0) <= eps),
-                f"the count for {name}",
-                advice="Take the logarithm of the factor itself, not an estimate, and round up.",
-            )
+        slips = {"That step is safe, but a longer one contracts more.": 1 / L}
+        advice = "At the best step, the two factors are equal."
+        close(step, 2 / (mu + L), "the step", atol=0, slips=slips, advice=advice)
+        alphas = {"your step": 2 / (mu + L), "1/L": 1 / L}
+        for (name, alpha), steps in zip(alphas.items(), counts, strict=True):
+            exact = math.log(eps / R) / math.log(1 - alpha * mu)
+            estimate = math.ceil(math.log(R / eps) / (alpha * mu))
+            slips = {
+                "A count is a whole number.": exact,
+                "That is one step short. Round up.": math.floor(exact),
+                "That is enough, but 1 - t <= exp(-t) gives some steps away.": estimate,
+            }
+            close(steps, math.ceil(exact), f"the count for {name}", slips=slips)
 
 
 @exercise("WR-7.7", "Backtracking stops early")
@@ -109,13 +110,14 @@ def armijo_limits(answer: Any, rng: Generator) -> None:
         c1, theta = rng.uniform(0.05, 0.45), rng.uniform(0.3, 0.8)
         first = relative_trial / L
         safe, floor = parts(answer(L, c1, theta, first), "safe", "floor")
-        safe, f = number(safe, "the safe step"), Quadratic([[L]])
-        for factor, complaint in (
-            (1 - 1e-6, "On L x^2/2, a step just under your safe one is rejected."),
-            (1 + 1e-6, "On L x^2/2, a step longer than your safe one passes too."),
-        ):
-            move = -factor * safe * L * np.ones(1)
-            expect((f(1 + move) <= L / 2 + c1 * L * move[0]) == (factor < 1), complaint)
+        slips = {"That step is safe, but so are longer ones.": 1 / L}
+        advice = "The descent lemma is an equality on L x^2/2."
+        close(safe, 2 * (1 - c1) / L, "the safe step", rtol=2e-6, slips=slips, advice=advice)
+        safe = number(safe, "the safe step")
+        # The first trial that is safe is a floor too, and sharper for using the trials themselves.
+        sharp = first * theta ** max(0, math.ceil(math.log(safe / first, theta)))
+        if math.isclose(number(floor, "the floor"), sharp, rel_tol=1e-7):
+            continue
         close(
             floor,
             min(first, theta * safe),
@@ -143,7 +145,7 @@ def backtracking_rate(answer: Any, rng: Generator) -> None:
             "the weight",
             slips={"That is true, but the accepted step gives a larger one.": c1 / first},
         )
-        expect(moves.min() <= number(bound, "the bound"), "A run breaks your bound.")
+        expect_at_most(moves.min(), number(bound, "the bound"), "A run breaks your bound.")
         square = first * p.gap0 / (c1 * k)
         close(
             bound,
@@ -180,10 +182,12 @@ def two_metric_newton(answer: Any, rng: Generator) -> None:
         f = _with_quartic(Quadratic(A, 9 * rng.normal(size=6)), quartic)
         x0 = np.maximum(rng.standard_normal(6), 0)
         got = iterates(answer(f, x0.copy()), 3, x0)
-        expect(got >= 0, "An iterate has a negative entry. Project every trial point.")
+        expect_at_most(0, got, "An iterate has a negative entry.")
+        if np.abs(got - (right := path(f, x0))).max() <= 1e-9:
+            continue  # the slips are dear to work out
         same_iterates(
             got,
-            path(f, x0),
+            right,
             rtol=1e-6,
             slips={
                 "Solve with the free block, not the whole Hessian.": path(f, x0, np.inf),
@@ -212,42 +216,34 @@ def mapping_and_slack(answer: Any, rng: Generator) -> None:
             atol=1e-9,
             advice="It is the right side of the three-point inequality minus the left.",
         )
-        expect(
-            constrained.ramp(number(slope, "the slope"), p.L).gap0 > p.L / 2,
-            "With your slope, f(x_0) - f_* is within the bound for this L. "
-            "Smoothness puts no limit on the slope of a line.",
-        )
+        share = max(number(slope, "the slope"), 0) / (p.L / 2)
+        expect(share > 1, f"With your slope, f(x_0) - f_* is only {share:.3g} times the bound.")
 
 
 @exercise("WR-7.3", "Acceleration survives too")
 def projected_energy(answer: Any, rng: Generator) -> None:
     for p in (*constrained.convex(rng, strongly=True), constrained.parabola(1.0, 1.0, 2500.0)):
         beta = constant_momentum(p.mu, p.L)
-        trace = record(fista, p.f, p.x0, 12, r=p.domain, step=1 / p.L, momentum=beta)
+        trace = record(fista, p.f, p.x0, 4, r=p.domain, step=1 / p.L, momentum=beta)
         z, gaps = trace.x - p.x_star, trace.gap(p.f_star)
-        results = [
-            parts(answer(gap, now, before, p.mu, p.L), "rate", "energy")
-            for gap, now, before in zip(gaps, z, [z[0], *z], strict=False)
-        ]
-        rate, energy = (
-            number(results[0][0], "the rate"),
-            array([r[1] for r in results], "the energy"),
-        )
-        slips = {"That is the rate without momentum.": 1 - 1 / p.kappa, "That is beta.": beta}
-        close(rate, 1 - 1 / math.sqrt(p.kappa), "the rate", slips=slips)
-        close(energy[0], p.gap0 + p.mu * p.R**2 / 2, "the energy at rest")
-        expect(energy >= gaps - 1e-10, "Your energy falls below the gap, so it cannot bound it.")
-        expect(
-            energy[1:] <= rate * energy[:-1] + 1e-10,
-            "On a run, your energy fails to shrink by the rate.",
-        )
+        rho = 1 - 1 / math.sqrt(p.kappa)
+        for gap, now, before in zip(gaps, z, [z[0], *z], strict=False):
+            rate, energy = parts(answer(gap, now, before, p.mu, p.L), "rate", "energy")
+            slips = {"That is the rate without momentum.": 1 - 1 / p.kappa, "That is beta.": beta}
+            close(rate, rho, "the rate", slips=slips, advice="At rest, V is the gap plus mu R^2/2.")
+            right, swapped = (
+                gap + p.L / 2 * norm(u - rho * v) ** 2 for u, v in ((now, before), (before, now))
+            )
+            slips = {"rho multiplies the previous error, not the present one.": swapped}
+            close(energy, right, "the energy", atol=1e-10, slips=slips)
 
 
 @exercise("X-15.7", "Unmix on a budget")
 def unmix(answer: Any, rng: Generator) -> None:
     offsets = np.subtract.outer(np.linspace(400, 700, 120), np.linspace(415, 685, 24))
-    # Five neighbouring dyes make the free variables ill conditioned in every run.
-    amounts = np.isin(np.arange(24), rng.integers(2, 17) + np.arange(5)) * rng.uniform(0.5, 1, 24)
+    # Five neighbouring dyes are ill conditioned, and a zigzag in them is the slowest to fit.
+    amounts = np.zeros(24)
+    amounts[rng.integers(2, 17) + np.arange(5)] = rng.uniform(0.8, 1, 5) * [1, 0.4, 1, 0.4, 1]
     A = np.exp(-((offsets / 17) ** 2))
     b = A @ amounts + 0.01 * rng.standard_normal(120)
     scale = SCALES[1] * log_uniform(rng, 1, 10)

@@ -45,19 +45,20 @@ def three_oracles(answer: Any, rng: Generator) -> None:
         for name, point, value in zip(sets, parts(answer(c.copy()), *sets), least, strict=True):
             where = f"the point of the {name} for c = {brief(c)}"
             point = array(point, where, c.shape)
-            expect(sets[name].contains(point, 1e-6), f"Check {where}: it is not in the set.")
+            outside = f"it is {norm(point - sets[name].project(point)):.2g} outside the set"
+            expect(sets[name].contains(point, 1e-6), f"Check {where}: {outside}.")
             lower = f"Check {where}: another point has a lower c'x."
             expect_at_most(c @ point, value, lower, 1e-9 + 1e-6 * norm(c))
 
 
 @exercise("X-16.3", "No sparse point does better")
 def sparse_floor(answer: Any, rng: Generator) -> None:
-    for _ in range(4):
-        d, k = int(rng.integers(8, 30)), int(rng.integers(2, 7))
+    for d, k in (rng.integers([8, 2], [30, 7]).tolist(), (200, 37), (5, 1), (6, 6)):
         point, error = parts(answer(d, k), "point", "error")
         point = array(point, "the point", (d,))
-        expect(Simplex().contains(point, 1e-6), "Your point is not in the simplex.")
-        expect(np.count_nonzero(point) <= k, f"Your point has more than {k} nonzero entries.")
+        outside, used = norm(point - Simplex().project(point)), np.count_nonzero(point)
+        expect(Simplex().contains(point, 1e-6), f"Your point is {outside:.2g} outside the simplex.")
+        expect(used <= k, f"Your point has {used} nonzero entries, and may have {k}.")
         expect_at_most(point @ point / 2, 0.5 / k, "Another point as sparse is lower.", 1e-7)
         slips = {"That is the value; subtract f_*.": point @ point / 2}
         close(error, (1 / k - 1 / d) / 2, "the error", rtol=1e-6, slips=slips)
@@ -65,23 +66,28 @@ def sparse_floor(answer: Any, rng: Generator) -> None:
 
 @exercise("X-16.2", "The batch that broke the table")
 def table_frank_wolfe(answer: Any, rng: Generator) -> None:
-    box = Box(-1, 1)
-
-    def path(a: Vector, x: Vector, size: int, fresh: int) -> Vector:
-        """With `fresh` rows of the table renewed at each step."""
-        points, table = [x], x - a
+    def path(domain: Any, a: Vector, size: int, fresh: int, share: float = 1.0) -> Vector:
+        """With `fresh` rows renewed at each step, and this share of their change passed on."""
+        x = x0
+        points, table, estimate = [x], x - a, x - a.mean(axis=0)
         for k in range(30):
             batch = (k * size + np.arange(fresh)) % len(a)
+            estimate = estimate + share * (x - a[batch] - table[batch]).sum(axis=0) / len(a)
             table[batch] = x - a[batch]
-            points.append(x := x + 2 / (k + 2) * (box.lmo(table.mean(axis=0)) - x))
+            points.append(x := x + 2 / (k + 2) * (domain.lmo(estimate) - x))
         return np.array(points)
 
-    for size in (1, 2, 4):
-        a, x0 = rng.uniform(-0.5, 0.3, (8, 2)), np.ones(2)
+    # A box's oracle hears only signs, and a ball's every change. Batches of 3 wrap round the table.
+    x0 = np.ones(2)
+    for size, domain, shift in ((1, Box(-1, 1), 0), (4, Box(-1, 1), 0), (3, Ball(2), [3, -2])):
+        a = shift + rng.uniform(-0.5, 0.3, (8, 2))
         same_iterates(
-            iterates(answer(a.copy(), box, x0.copy(), size), 30, x0),
-            path(a, x0, size, size),
-            slips={"That is the full gradient. Refresh only the batch.": path(a, x0, size, len(a))},
+            iterates(answer(a.copy(), domain, x0.copy(), size), 30, x0),
+            path(domain, a, size, size),
+            slips={
+                "That is the full gradient. Refresh only the batch.": path(domain, a, size, len(a)),
+                "The batch still counts as one sample.": path(domain, a, size, size, 1 / size),
+            },
             advice="Is your estimate still the mean of the whole table after an update?",
         )
 
@@ -90,13 +96,13 @@ def table_frank_wolfe(answer: Any, rng: Generator) -> None:
 def adaptive_frank_wolfe(answer: Any, rng: Generator) -> None:
     box = Box(-1, 2)
 
-    def path(f: Any, x: Vector, M: float, relax: float) -> Vector:
+    def path(f: Any, x: Vector, M: float, relax: float, cap: float = 1, steps: int = 8) -> Vector:
         points = [x]
-        for _ in range(8):
+        for _ in range(steps):
             g, M = f.grad(x), M * relax
             d = box.lmo(g) - x
             while True:
-                move = min(-g @ d / (M * d @ d), 1) * d
+                move = min(-g @ d / (M * d @ d), cap) * d
                 if f(x + move) <= f(x) + g @ move + M / 2 * move @ move:
                     break
                 M *= 2
@@ -105,9 +111,10 @@ def adaptive_frank_wolfe(answer: Any, rng: Generator) -> None:
 
     # This one pulls so hard that the model's lowest point is beyond the first atom.
     far, x0 = Quadratic(np.eye(2), [rng.uniform(20, 40), 0.3]), np.zeros(2)
-    expect(
-        box.contains(iterates(answer(far, x0.copy(), box, 1.0), 1, x0)[1]),
-        "An iterate left the set. Cap the step at 1.",
+    same_iterates(
+        iterates(answer(far, x0.copy(), box, 1.5), 1, x0),
+        path(far, x0, 1.5, 0.5, steps=1),
+        slips={"It left the set. Cap the step at 1.": path(far, x0, 1.5, 0.5, np.inf, steps=1)},
     )
     for guess in (0.01, 1.0, 300.0):
         f, x0 = instances.quadratic(rng, 0.5, log_uniform(rng, 2, 9)).f, rng.uniform(-1, 2, 6)
@@ -123,18 +130,15 @@ def adaptive_frank_wolfe(answer: Any, rng: Generator) -> None:
 
 @exercise("WR-7.5", "A line search keeps the rate")
 def searched_step(answer: Any, rng: Generator) -> None:
-    for slope, curvature in ((-1.0, 3.0), (-2.0, 0.5), (-1.0, 0.0), (0.0, 2.0)):
+    for slope, curvature, n in ((-1.0, 3.0, 12), (-2.0, 0.5, 5), (-1.0, 0.0, 1), (0.0, 2.0, 20)):
         L, D = log_uniform(rng, 0.3, 9), log_uniform(rng, 0.3, 9)
         slope, curvature = L * slope, L * curvature
-        step, envelope = parts(answer(slope, curvature, L, D, 12), "step", "envelope")
+        step, envelope = parts(answer(slope, curvature, L, D, n), "step", "envelope")
         step, grid = number(step, "the step"), np.linspace(0, 1, 301)
         expect(0 <= step <= 1, f"Your step {brief(step)} leaves the segment.")
-        expect(
-            slope * step + curvature * step**2 / 2
-            <= np.min(slope * grid + curvature * grid**2 / 2) + 1e-12,
-            f"With slope {brief(slope)} and curvature {brief(curvature)}, another step is lower.",
-        )
-        envelope = array(envelope, "the envelope", (12,))
+        yours, others = (slope * t + curvature * t**2 / 2 for t in (step, grid))
+        expect_at_most(yours, np.min(others), f"Another step is lower than {brief(step)}.", 1e-12)
+        envelope = array(envelope, "the envelope", (n,))
         close(envelope[0], L * D**2 / 2, "e_1", advice="The step from k = 0 is 1.")
         for k, (e, following) in enumerate(pairwise(envelope), start=1):
             alpha = 2 / (k + 2)
@@ -159,16 +163,16 @@ def change_variables(answer: Any, rng: Generator) -> None:
         expect(callable(grad) and callable(lmo), "Return two functions.")
         polytope = Function(lambda x: 0.0, lmo=oracle)
         path = record(frank_wolfe, f, vertices[0], 8, domain=polytope).x
-        u = np.linalg.solve(A, vertices[0])
-        for k, x in enumerate(path[1:]):
-            g = f.grad(A @ u)
+        for k, x in enumerate(path[:-1]):
+            u, g = np.linalg.solve(A, x), f.grad(x)
             close(grad(u), A.T @ g, "the gradient", slips={"The chain rule transposes A.": A @ g})
-            u = u + 2 / (k + 2) * (array(lmo(A.T @ g), "the oracle's point", (3,)) - u)
-            expect(
-                np.allclose(A @ u, x),
-                f"The two runs part at step {k + 1}. Write p'u as a linear function of x = Au, "
-                "and map the oracle's answer back.",
-            )
+            atom = np.linalg.solve(A, oracle(g))
+            slips = {
+                "That is a point of C. Map it back to the new variables.": oracle(g),
+                "The old oracle needs a slope in x, not in u.": np.linalg.solve(A, oracle(A.T @ g)),
+            }
+            what, advice = f"the oracle's point at step {k}", "Write p'u as a function of x = Au."
+            close(lmo(A.T @ g), atom, what, rtol=1e-4, slips=slips, advice=advice)
 
 
 @exercise("X-16.4", "The oracle from products alone", forbidden=[NuclearBall.lmo_factors])

@@ -11,7 +11,16 @@ from numpy.random import Generator
 from optlib import lasso
 from optlib.core import Vector
 from optlib.course.exercise import exercise
-from optlib.course.feedback import SCALES, array, close, expect, expect_at_most, number, parts
+from optlib.course.feedback import (
+    SCALES,
+    Wrong,
+    array,
+    close,
+    expect,
+    expect_at_most,
+    number,
+    parts,
+)
 from optlib.course.instances import log_uniform, with_spectrum
 from optlib.functions.nonsmooth import Differentiable, MaxAffine, Norm
 from optlib.io import datasets
@@ -135,11 +144,13 @@ def norm_calculus(answer: Any, rng: Generator) -> None:
         for (g, truth), v in zip(trials, directions, strict=True):
             slope, member = parts(answer(p, x, v, g), "slope", "whether g is a subgradient")
             close(slope, _quotient(f, x, v), "the slope", atol=1e-4, advice="Mind zeros and ties.")
-            expect(
-                bool(member) == truth,
-                f"This g is {'a' if truth else 'no'} subgradient. There are two conditions to "
-                "test: that its plane touches the graph at x, and that it stays underneath.",
-            )
+            if bool(member) != truth:
+                away = np.linalg.norm(g - slopes.project(g))
+                verdict = "a subgradient" if truth else f"{away:.2g} from the nearest subgradient"
+                raise Wrong(
+                    f"This g is {verdict}. A hint: its plane must touch the graph at x, and also "
+                    "stay underneath."
+                )
 
 
 @exercise("WR-8.6", "A maximum of convex functions is convex")
@@ -175,10 +186,10 @@ def top_k_extreme(answer: Any, rng: Generator) -> None:
         def f(z: Vector, k: int = k) -> float:
             return float(np.sort(z)[-k:].sum())
 
-        expect(
-            np.all(np.abs(g - 0.5) <= 0.5 + 1e-9) and np.allclose([g.sum(), g @ x], [k, f(x)]),
-            "That is not a subgradient at x. Which choices of k entries attain the maximum?",
-        )
+        expect_at_most(np.abs(g - 0.5), 0.5, "A subgradient has its entries in [0, 1].", 1e-9)
+        close(g.sum(), k, "the sum of the entries of g", rtol=2e-5)
+        advice = "Which choices of k entries attain the maximum?"
+        close(g @ x, f(x), "g'x", rtol=2e-5, atol=1e-8, advice=advice)
         expect_at_most(
             _quotient(f, x, v),
             g @ v,

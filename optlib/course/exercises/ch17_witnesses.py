@@ -49,9 +49,10 @@ def corner_above(answer: Any, rng: Generator) -> None:
             f = MaxAffine(sign * (1 + 0.3 * rng.random((3, d))))
             weights, vertex = parts(answer(f, x, eps), "weights", "vertex")
             mixture = _convex_weights(weights, 2 * d) @ vertices
-            expect(np.allclose(mixture, x, atol=1e-7), "Your mixture of the vertices is not x.")
+            close(mixture, x, "your mixture of the vertices", rtol=1e-5, atol=1e-7)
             vertex = array(vertex, "the vertex", (d,))
-            expect(np.isclose(vertices, vertex).all(axis=1).any(), "That is not a vertex.")
+            away = np.abs(vertices - vertex).max(axis=1).min()
+            expect_at_most(away, 0, "That is not a vertex.", 1e-8 + 1e-5 * eps)
             expect_at_most(f(x), f(vertex), "f is lower at your vertex than at x.", 1e-9)
 
 
@@ -61,13 +62,16 @@ def refuting_point(answer: Any, rng: Generator) -> None:
         f = Quadratic(instances.with_spectrum(rng, L * np.array([0.3, 0.6, 1])))
         # A point of size 1/L keeps the values small, so that rounding cannot hide a refutation.
         x, v = rng.standard_normal(3) / L, rng.standard_normal(3)
+        v *= -np.sign(v @ f.grad(x))  # so that p itself is seldom a good direction
         p = f.grad(x) + error * v / np.linalg.norm(v)
         z = array(answer(f, x, p), "z", (3,))
-        expect(
-            f(z) < f(x) + p @ (z - x),
-            "At your z, the plane with slope p is not above the graph. Check the direction, and "
-            "remember that curvature wins if you go too far.",
+        height, gains = f(z) - (f(x) + p @ (z - x)), (p - f.grad(x)) @ (z - x) > 0
+        cause = (
+            "The direction is good, but so far out the curvature wins."
+            if gains
+            else "Along z - x, the plane rises no faster than f does."
         )
+        expect(height < 0, f"At your z, f minus the plane is {height:.2g}, not negative. {cause}")
 
 
 @exercise("CH-6.3", "Lipschitz means short subgradients")
@@ -81,16 +85,13 @@ def lipschitz_witnesses(answer: Any, rng: Generator) -> None:
             z, q = (array(p, "each part", (d,)) for p in parts(answer(f, x, y), "z", "q"))
             expect_at_most(np.abs(z), 1, "Your z is outside C.", 1e-12)
             expect((z != x).any(), "z must differ from x.")
-            expect(
-                abs(f(z) - f(x)) >= np.linalg.norm(f.subgrad(x)) * np.linalg.norm(z - x) - 1e-12,
-                "The chord from x to z is flatter than g. Which way is f sure to rise that fast?",
-            )
+            rise = np.linalg.norm(f.subgrad(x)) * np.linalg.norm(z - x)
+            expect_at_most(rise, abs(f(z) - f(x)), "The chord to z is flatter than g.", 1e-12)
+            away = min(np.linalg.norm(q - f.subgrad(end)) for end in (x, y))
             is_slope = any(np.allclose(q, f.subgrad(end)) for end in (x, y))
-            expect(is_slope, "q is no subgradient at x or at y.")
-            expect(
-                np.linalg.norm(q) * np.linalg.norm(x - y) >= abs(f(x) - f(y)),
-                "q is flatter than the chord. The two ends are not equally good.",
-            )
+            expect(is_slope, f"q is {away:.2g} from the nearest subgradient at x or at y.")
+            rise = np.linalg.norm(q) * np.linalg.norm(x - y)
+            expect_at_most(abs(f(x) - f(y)), rise, "q is flatter than the chord from x to y.")
 
 
 @exercise("CH-6.1", "Lower semicontinuity")
@@ -103,7 +104,7 @@ def leaky_level(answer: Any, rng: Generator) -> None:
             expect(value <= min(left, right), "Some sublevel set holds a side of 0, but not 0.")
         else:
             c = number(level, "the level")
-            expect(min(left, right) <= c < value, "The sublevel set of your c is closed.")
+            expect(min(left, right) <= c < value, f"The sublevel set of c = {c:.10g} is closed.")
 
 
 def _holds(intervals: list[_Interval], x: float) -> bool:
@@ -138,17 +139,18 @@ def indicator_faults(answer: Any, rng: Generator) -> None:
         }
         expect(set(faults) <= set(truth), f"The keys should be among {list(truth)}.")
         for key, applies in truth.items():
-            expect((key in faults) == applies, f"Think again about whether {key!r} applies.")
+            fault = "applies, but is missing" if applies else "is there, but does not apply"
+            expect((key in faults) == applies, f"The key {key!r} {fault}.")
         expect(faults.get("improper", True), 'The value of "improper" should be True.')
         if "nonconvex" in faults:
             x, z, y = array(faults["nonconvex"], "the three points", (3,))
-            expect(
-                x < z < y and holds(x) and holds(y) and not holds(z),
-                "Your three points do not break convexity: the outer two must be in the set.",
-            )
+            expect(x < z < y, f"Your three points {x:g}, {z:g} and {y:g} should increase.")
+            for end in (x, y):
+                expect(holds(end), f"At {end:g} the indicator is infinite, so the chord is too.")
+            expect(not holds(z), f"At {z:g} the indicator is 0, which is not above the chord.")
         if missing:
             point = number(faults["not closed"], "the point")
-            expect(point in missing, "The indicator is lower semicontinuous at your point.")
+            expect(point in missing, f"The indicator is lower semicontinuous at {point:g}.")
 
 
 @exercise("WR-8.8", "The max rule")
@@ -165,19 +167,15 @@ def max_rule_witness(answer: Any, rng: Generator) -> None:
             result = answer(values, lows, highs, g)
             if not isinstance(result, tuple | list) and np.ndim(result) == 0:
                 v = number(result, "the direction")
-                expect(
-                    g * v > (ends * v).max(),
-                    "Along your direction, f rises at least as fast as g says. Mixtures of the "
-                    "active pieces count too.",
-                )
+                rise, is_slope = (ends * v).max(), ends.min() <= g <= ends.max()
+                cause = " No direction will do, since g is a subgradient." if is_slope else ""
+                expect(g * v > rise, f"Your v has gv = {g * v:g}, and f'(x; v) = {rise:g}.{cause}")
                 continue
             weights, slopes = parts(result, "weights", "slopes")
             weights, slopes = _convex_weights(weights, 4), array(slopes, "the slopes", (4,))
-            expect(weights[values < 2] <= 1e-9, "An inactive piece has some weight.")
-            expect(
-                (weights <= 1e-9) | (np.abs(np.clip(slopes, lows, highs) - slopes) <= 1e-9),
-                "One of your slopes is not a subgradient of its piece.",
-            )
+            expect_at_most(weights[values < 2], 0, "An inactive piece has some weight.", 1e-9)
+            away = np.abs(np.clip(slopes, lows, highs) - slopes) * (weights > 1e-9)
+            expect_at_most(away, 0, "One of your slopes is no subgradient of its piece.", 1e-9)
             expect_at_most(abs(weights @ slopes - g), 0, "Your mixture is not g.", 1e-7)
 
 
@@ -204,12 +202,14 @@ def verdict_with_proof(answer: Any, rng: Generator) -> None:
         expect(verdict in ("optimal", "better"), 'The verdict is "optimal" or "better".')
         if verdict == "better":
             z = array(proof, "the point", (d,))
-            expect(
-                (A @ z + b).max() < -1e-12,
-                "Your point is no lower than x. Every active piece must fall, and the step must "
-                "end before another piece takes over.",
+            values = A @ z + b  # f(x) is 0
+            cause = (
+                "The active pieces fall, but the step is so long that another takes over."
+                if values[~inactive].max() < -1e-12
+                else "Some piece that is active at x does not fall."
             )
+            expect(values.max() < -1e-12, f"Your point changes f by {values.max():+.2g}. {cause}")
         else:
             weights = _convex_weights(proof, len(A))
-            expect(weights[inactive] <= 1e-7, "A row that is not active has some weight.")
+            expect_at_most(weights[inactive], 0, "A row that is not active has some weight.", 1e-7)
             expect_at_most(np.abs(weights @ A), 0, "Your mixture of slopes is not 0.", 1e-6)

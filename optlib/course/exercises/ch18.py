@@ -39,7 +39,13 @@ def lipschitz_bracket(answer: Any, rng: Generator) -> None:
             ends = f.subgrad(y) @ (x - y), f.subgrad(x) @ (x - y)
             close(lower, ends[0], "the lower end", slips={"The ends are swapped.": ends[1]})
             close(upper, ends[1], "the upper end", advice="Use the piece that is active at x.")
-            close(G, f.G, "G", advice="It must hold for all pairs of points, and be attained.")
+            slips = {
+                "That is a Lipschitz constant, but not the least.": np.linalg.norm(A, 2),
+                "That covers only these two points.": max(
+                    map(np.linalg.norm, map(f.subgrad, (x, y)))
+                ),
+            }
+            close(G, f.G, "G", slips=slips, advice="It must hold for all pairs, and be attained.")
 
 
 @exercise("X-18.2", "A classifier that stops trying", forbidden=[HingeLoss])
@@ -119,19 +125,25 @@ def certified_floor(answer: Any, rng: Generator) -> None:
         f, ball = polyhedral(rng, points.mean(axis=0)), Ball(log_uniform(rng, 1.5, 4))
         values, slopes = np.array([f(x) for x in points]), np.array([f.subgrad(x) for x in points])
         tangents = values + np.sum(slopes * (ball.lmo(weights @ slopes) - points), axis=1)
+        lowest = values - np.sum(slopes * points, axis=1) - ball.r * np.linalg.norm(slopes, axis=1)
         close(
             answer(points, values, slopes, weights, ball.r),
             np.average(tangents, weights=weights),
             "the floor",
-            slips={"Scale the weights to add up to 1.": weights @ tangents},
+            slips={
+                "Scale the weights to add up to 1.": weights @ tangents,
+                "That lower floor minimizes each tangent by itself.": np.average(
+                    lowest, weights=weights
+                ),
+            },
             advice="Average the tangents first, and then minimize over the ball.",
         )
 
 
 @exercise("CH-6.5", "Normalized steps with curvature")
 def curved_plan(answer: Any, rng: Generator) -> None:
-    for N in (1, 5, 30):
-        mu, G = log_uniform(rng, 0.3, 3), log_uniform(rng, 0.3, 3)
+    for N, scale in zip((5, 1, 30), SCALES, strict=True):
+        mu, G = log_uniform(rng, 0.3, 3), scale * log_uniform(rng, 0.3, 3)
         h, R = G / mu * log_uniform(rng, 0.05, 0.3), G / mu * log_uniform(rng, 0.4, 1)
         eps = G**2 / mu * log_uniform(rng, 0.002, 0.02)
         plan, keys = answer(mu, G, h, N, R, eps), ("weights", "bound", "count", "radius")
@@ -147,9 +159,11 @@ def curved_plan(answer: Any, rng: Generator) -> None:
         count, radius = number(plan["count"], "the count"), number(plan["radius"], "the radius")
         least = math.log1p(mu * R**2 / eps) / -math.log1p(-mu * eps / G**2)
         expect_at_most(least, count, "After so few iterates, the bound is still above eps.")
-        expect(count <= 2 * math.ceil(least), "Your count is enough, but over twice the need.")
-        expect(radius >= G / mu * (1 - 1e-9), "A parabola has slopes under G beyond your radius.")
-        expect(radius <= 2 * G / mu * (1 + 1e-9), "Your radius is true, but too large.")
+        expect_at_most(count, 2 * math.ceil(least), "Your count is over twice the need.")
+        expect_at_most(
+            G / mu, radius, "A parabola has slopes under G beyond your radius.", 1e-9 * G / mu
+        )
+        expect_at_most(radius, 2 * G / mu, "Your radius is over twice the best.", 2e-9 * G / mu)
 
 
 @exercise("X-18.6", "Tune it on the diabetes data")

@@ -32,7 +32,7 @@ def separate_semidefinite(answer: Any, rng: Generator) -> None:
     drawn = [s * with_spectrum(rng, np.array(v)) for s, v in zip(SCALES, spectra, strict=True)]
     for X in (np.array([[1.0, 2], [2, 1]]), *drawn):  # the first has a positive diagonal
         M = array(answer(X), "M", X.shape)
-        expect(np.allclose(M, M.T), "M should be symmetric.")
+        expect_at_most(np.abs(M - M.T), 0, "M should be symmetric.", 1e-8 + 1e-5 * np.abs(M))
         close(np.linalg.norm(M), 1, "the Frobenius norm of M")
         expect_at_most(
             np.linalg.eigvalsh(M)[-1],
@@ -40,7 +40,8 @@ def separate_semidefinite(answer: Any, rng: Generator) -> None:
             "M has a positive eigenvalue, so trace(MZ) is unbounded on the cone.",
             1e-9,
         )
-        expect(np.vdot(M, X) > 0, "Your plane does not separate X from Z = 0.")
+        at_zero = -np.vdot(M, X)
+        expect(at_zero < 0, f"At Z = 0, trace(M(Z - X)) is {at_zero:.2g}, and not negative.")
 
 
 @exercise("X-19.2", "A cheaper centre")
@@ -52,10 +53,14 @@ def lopsided_polygon(answer: Any, rng: Generator) -> None:
         expect(np.linalg.matrix_rank(vertices - vertices[0]) == 2, "Your polygon has no area.")
         expect(g.any(), "g must not be zero.")
         body = Polytope(vertices)
-        expect(len(body.vertices) == len(vertices), "Some rows are not corners of their hull.")
+        corners = len(body.vertices)
+        expect(
+            corners == len(vertices), f"Only {corners} of your {len(vertices)} rows are corners."
+        )
         body.center = vertices.mean(axis=0)
         kept = body.cut(g).volume / body.volume
-        expect(kept > share, f"Your cut keeps only {kept:.0%}. It keeps the side opposite to g.")
+        cause = " The other side would do: the cut keeps the side opposite to g."
+        expect(kept > share, f"Your cut keeps only {kept:.1%}.{cause if 1 - kept > share else ''}")
 
 
 @exercise("X-19.3", "A bundle of two")
@@ -75,7 +80,14 @@ def two_tangent_move(answer: Any, rng: Generator) -> None:
         errors = np.array([g1 @ v + (w == 1), g2 @ v + (w == 0)])
         e1, e2 = errors - errors.min()
         advice = "Do both tangents matter here? Neither weight may be negative."
-        close(answer(g1, e1, g2, e2, alpha), v, "the move", rtol=1e-6, advice=advice)
+        delta, slips = g2 - g1, {}
+        if delta.any():
+            tie = (e1 - e2 - alpha * g1 @ delta) / (alpha * delta @ delta)
+            slips["That makes the tangents tie, by a negative weight."] = -alpha * (
+                g1 + tie * delta
+            )
+        for tangents in ((g1, e1, g2, e2), (g2, e2, g1, e1)):  # only one of the errors is not 0
+            close(answer(*tangents, alpha), v, "the move", rtol=1e-6, slips=slips, advice=advice)
 
 
 @exercise("X-19.4", "A bundle that certifies too soon")
@@ -86,6 +98,7 @@ def recentred_errors(answer: Any, rng: Generator) -> None:
         slips = {
             "The tangents are not level: their heights change too.": before + f(z) - f(x),
             "The height of the graph changes too.": after - f(z) + f(x),
+            "A tangent that rises has less error, not more.": after + 2 * f.A @ (z - x),
         }
         close(answer(f.A, before, x, z, f(x), f(z)), after, "the errors", slips=slips)
 
@@ -171,10 +184,11 @@ def _try_on_cube(answer: Any, corner: Vector, f: MaxAffine, rng: Generator) -> N
     result = answer(Function(value, subgrad=subgrad), separate, x0, radius, rho, GD, eps)
     N, x = parts(result, "N", "point")
     needed = math.ceil(2 * (d + 1) * math.log(rho * (GD / eps) ** d))
-    close(N, needed, "N", advice="Take logarithms in the bound, and round up.")
+    slips = {"That is one step short. Round up.": needed - 1}
+    close(N, needed, "N", slips=slips, advice="Take logarithms in the bound.")
     x = array(x, "the point", (d,))
-    expect(cube(x) <= 0, "Your point is not feasible.")
-    expect(len(asked) == needed, f"You tried {len(asked)} centres, not N. The first one is x0.")
+    expect_at_most(cube(x), 0, "Your point is not feasible.")
+    expect(len(asked) == needed, f"You tried {len(asked)} centres, x0 included, and N is {needed}.")
     best = math.inf
     for _ in range(needed):
         feasible = cube(body.center) <= 0
@@ -185,8 +199,9 @@ def _try_on_cube(answer: Any, corner: Vector, f: MaxAffine, rng: Generator) -> N
 
 @exercise("X-19.7", "Choose the first ball")
 def safe_radius(answer: Any, rng: Generator) -> None:
-    for unit in SCALES:
+    # A unit that A and b share leaves the minimizer where it is.
+    for unit, shared in zip(SCALES, (1e-3, 1e3, 1), strict=True):
         p = diabetes_deviations(rng, unit)
-        share = number(answer(p.f.A.copy(), p.f.b.copy()), "the radius") / p.R
+        share = number(answer(shared * p.f.A, shared * p.f.b), "the radius") / p.R
         expect(share >= 1, f"Your ball reaches only {share:.0%} of the way to the minimizer.")
         expect(share <= 1000, f"Your radius is {share:.3g} times the distance to the minimizer.")

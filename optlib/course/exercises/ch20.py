@@ -29,7 +29,7 @@ from optlib.functions.regularizers import L1, ElasticNet, Hinge
 from optlib.functions.sets import Box
 from optlib.functions.smooth import MoreauEnvelope
 from optlib.io import datasets
-from optlib.methods.proximal import fista, proximal_point
+from optlib.methods.proximal import proximal_point
 from optlib.solvers.sparse_models import lasso
 
 
@@ -47,11 +47,13 @@ def shrink(answer: Any, rng: Generator) -> None:
 
 @exercise("WR-8.11", "The prox of a parabola")
 def parabola_prox(answer: Any, rng: Generator) -> None:
-    for d in (1, 3, 5):
-        x, alpha = rng.standard_normal(d), log_uniform(rng, 1.2, 8) ** rng.choice([-1, 1])
+    for d, power, scale in zip((1, 3, 5), (1, -1, 1), SCALES, strict=True):
+        x, alpha = scale * rng.standard_normal(d), log_uniform(rng, 1.2, 8) ** power
         u, value = parts(answer(x.copy(), alpha), "prox", "envelope")
+        slips = {"That is the prox for the step 1/alpha.": x / (1 + 1 / alpha)}
+        advice = "Set the gradient in u to zero."
+        close(u, x / (1 + alpha), "the prox", atol=1e-8, slips=slips, advice=advice)
         u = array(u, "the prox", (d,))
-        expect(np.allclose(u + (u - x) / alpha, 0), "The gradient in u is not zero at your point.")
         close(
             value,
             u @ u / 2 + (u - x) @ (u - x) / (2 * alpha),
@@ -78,8 +80,8 @@ def elastic_prox(answer: Any, rng: Generator) -> None:
 
 @exercise("WR-8.10", "The envelope keeps the minimizers", forbidden=[MoreauEnvelope])
 def envelope_at(answer: Any, rng: Generator) -> None:
-    for r in (L1(0.7), Hinge(1.5), Box(-1, 1)):
-        alpha = log_uniform(rng, 1.2, 4) ** rng.choice([-1, 1])
+    for r, power in ((L1(0.7), 1), (Hinge(1.5), -1), (Box(-1, 1), 1)):
+        alpha = log_uniform(rng, 1.2, 4) ** power
         envelope = MoreauEnvelope(r, alpha)
         for x in (np.r_[-9, rng.standard_normal(2)], r.prox(np.full(3, 0.3), 100)):
             value, gradient = parts(answer(r, x.copy(), alpha), "value", "gradient")
@@ -90,6 +92,7 @@ def envelope_at(answer: Any, rng: Generator) -> None:
                 approx_fprime(x, envelope),
                 "the gradient",
                 atol=1e-5,
+                slips={"That is the move. Divide it by the step.": x - r.prox(x, alpha)},
                 advice="Compare it with finite differences of your value.",
             )
 
@@ -111,10 +114,10 @@ def global_step(answer: Any, rng: Generator) -> None:
             advice="Try two points R apart, with x at one that is just over eps higher.",
         )
         costs = values + (points - x) ** 2 / (2 * step)
-        expect(
-            np.any(np.isclose(points, point) & np.isclose(costs, costs.min())),
-            "Your point is not a grid point of least value plus cost of moving.",
-        )
+        nearest = np.abs(points - point).argmin()
+        expect_at_most(abs(points[nearest] - point), 0, "f is infinite at your point.", 3e-5)
+        complaint = "Another point has a lower value plus cost of moving."
+        expect_at_most(costs[nearest], costs.min(), complaint, 1e-8 + 1e-5 * abs(costs.min()))
 
 
 @exercise("X-20.1", "FISTA that never climbs")
@@ -130,26 +133,35 @@ def monotone_fista(answer: Any, rng: Generator) -> None:
 
 def _follow_monotone(answer: Any, f: LeastSquares, x0: Vector, r: L1, step: float) -> None:
     got = iterates(answer(f, x0.copy(), r, step), 50, x0)
-    path: list[Vector] = [x0]
-    y, t = path[0], 1.0
-    for _ in range(50):
-        z, x = r.prox(y - step * f.grad(y), step), path[-1]
-        path.append(z if f(z) + r(z) <= f(x) + r(x) else x)
-        t, old = (1 + math.sqrt(1 + 4 * t * t)) / 2, t
-        y = path[-1] + old / t * (z - path[-1]) + (old - 1) / t * (path[-1] - x)
-    plain = record(fista, f, x0, 50, r=r, step=step).x
-    same_iterates(
-        got,
-        np.array(path),
-        slips={"That is plain FISTA, which accepts every step.": plain},
-        advice="Compare f + r, not f alone, and let a refused z still pull on y.",
-    )
+
+    def path(value: Any, pull: float = 1.0) -> Vector:
+        points, y, t = [x0], x0, 1.0
+        for _ in range(50):
+            z, x = r.prox(y - step * f.grad(y), step), points[-1]
+            points.append(new := z if value(z) <= value(x) else x)
+            t, old = (1 + math.sqrt(1 + 4 * t * t)) / 2, t
+            y = new + pull * old / t * (z - new) + (old - 1) / t * (new - x)
+        return np.array(points)
+
+    def total(x: Vector) -> float:
+        return f(x) + r(x)
+
+    if np.abs(got - (right := path(total))).max() <= 1e-9:
+        return  # the slips are dear to work out
+    slips = {
+        "That is plain FISTA, which accepts every step.": path(lambda x: 0),
+        "Your test compares f alone. F is f + r.": path(f),
+        "A refused z should still pull on y.": path(total, pull=0),
+    }
+    same_iterates(got, right, slips=slips, advice="y needs both the old t and the new one.")
 
 
 @exercise("WR-9.4", "Move the curvature into the prox")
 def split_step(answer: Any, rng: Generator) -> None:
-    for make in (instances.quadratic, instances.log_cosh):
-        p, alpha = make(rng, log_uniform(rng, 0.3, 2), 6.0), log_uniform(rng, 0.05, 2)
+    makers = (instances.quadratic, instances.log_cosh, instances.kinked)
+    for make, scale in zip(makers, SCALES, strict=True):
+        p = make(rng, scale * log_uniform(rng, 0.3, 2), scale * log_uniform(rng, 4, 9))
+        alpha = log_uniform(rng, 0.05, 2) / scale
         names = ("smoothness", "next point", "equivalent step", "best alpha")
         smoothness, x, step, best = parts(answer(p.f, p.x0.copy(), p.mu, p.L, alpha), *names)
         slip = {"Taking a parabola away lowers every curvature.": p.L + p.mu}
@@ -157,21 +169,16 @@ def split_step(answer: Any, rng: Generator) -> None:
         forward = p.x0 - alpha * (p.f.grad(p.x0) - p.mu * p.x0)
         advice = "The gradient step is on h, not on f, and the prox of r follows it."
         close(x, ElasticNet(0, p.mu).prox(forward, alpha), "the next point", advice=advice)
-        expect(
-            np.allclose(p.x0 - number(step, "the equivalent step") * p.f.grad(p.x0), x),
-            "Gradient descent with your equivalent step does not land on your next point.",
-        )
-        best = number(best, "the best alpha")
-        expect(
-            math.isclose(best * p.L, 1 + best * p.mu),
-            "With your last number as alpha, the equivalent step is not 1/L.",
-        )
+        advice = "Write your next point as x minus a multiple of the gradient of f."
+        close(step, alpha / (1 + alpha * p.mu), "the equivalent step", rtol=1e-4, advice=advice)
+        slip = {"That is the step on f. Which alpha is equivalent to it?": 1 / p.L}
+        close(best, 1 / (p.L - p.mu), "the best alpha", slips=slip)
 
 
 @exercise("CH-8.3", "The sharp rate of the proximal point method")
 def implicit_bounds(answer: Any, rng: Generator) -> None:
-    for _ in range(3):
-        k, alpha, R = int(rng.integers(2, 20)), log_uniform(rng, 0.1, 9), log_uniform(rng, 0.2, 5)
+    for k in (int(rng.integers(2, 6)), 1, int(rng.integers(6, 20))):
+        alpha, R = log_uniform(rng, 0.1, 9), log_uniform(rng, 0.2, 5)
         gradient, gap, slope = parts(answer(k, alpha, R), "gradient bound", "gap bound", "slope")
         slope = number(slope, "the slope")
         expect(slope > 0, "The slope should be positive.")
@@ -182,13 +189,15 @@ def implicit_bounds(answer: Any, rng: Generator) -> None:
         )
         slip = {"That is true, but twice the worst case.": 2 * worst}
         close(gap, worst, "the gap bound", slips=slip)
-        expect(math.isclose(reached, worst), "With your slope, the gap stays under the bound.")
+        close(
+            reached, worst, "the gap that your slope leaves", advice="Maximize it over the slope."
+        )
 
 
 @exercise("CH-9.2", "Proximal point under the PL inequality")
 def envelope_decay(answer: Any, rng: Generator) -> None:
-    for _ in range(3):
-        mu, t = log_uniform(rng, 0.2, 2), log_uniform(rng, 1.2, 4) ** rng.choice([-1, 1])
+    for power in (1, -1, 1):
+        mu, t = log_uniform(rng, 0.2, 2), log_uniform(rng, 1.2, 4) ** power
         f = Quadratic(instances.with_spectrum(rng, np.array([0, mu, 3 * mu])))
         x: Vector = rng.standard_normal(3)
         rate, factor = parts(answer(Function(f, prox=f.prox), x, t, mu), "derivative", "factor")

@@ -11,7 +11,16 @@ from scipy.special import logsumexp, softmax
 from optlib.core import Vector
 from optlib.course import instances
 from optlib.course.exercise import exercise
-from optlib.course.feedback import array, close, expect, iterates, number, parts, same_iterates
+from optlib.course.feedback import (
+    SCALES,
+    array,
+    close,
+    expect,
+    iterates,
+    number,
+    parts,
+    same_iterates,
+)
 from optlib.course.instances import log_uniform
 from optlib.functions.quadratic import Quadratic
 from optlib.functions.regularizers import L1, GroupNorm, MaxNorm
@@ -23,18 +32,22 @@ from optlib.methods.smoothing import three_sequence
 
 @exercise("X-21.3", "Shift, stretch and tilt")
 def moved_conjugate(answer: Any, rng: Generator) -> None:
-    for d in (2, 3, 4):
-        H = instances.with_spectrum(rng, rng.uniform(0.5, 3, d))
-        a, (u, c, y) = log_uniform(rng, 1.5, 5), rng.standard_normal((3, d))
-        conjugate = Quadratic(np.linalg.inv(H))
-        tilted = Quadratic(a * H, a * H @ u - c + y, a * u @ H @ u / 2)
+    def exponentials(y: Vector) -> float:
+        """The conjugate of the entropy. Unlike a parabola, it is neither even nor homogeneous."""
+        return float(np.exp(y).sum())
+
+    parabola = Quadratic(instances.with_spectrum(rng, rng.uniform(0.3, 2, 2)))
+    for conjugate, d, power in ((parabola, 2, 1), (exponentials, 3, 1), (exponentials, 4, -1)):
+        a, (u, c, y) = log_uniform(rng, 1.5, 3) ** power, rng.uniform(-1, 1, (3, d))
         close(
             answer(conjugate, a, u, c, y),
-            -tilted.f_star,
+            a * conjugate((y - c) / a) + (y - c) @ u,
             "the conjugate",
             slips={
                 "The factor a also divides the slope.": a * conjugate(y - c) + (y - c) @ u,
                 "The shift meets the tilt too.": a * conjugate((y - c) / a) + y @ u,
+                "The slope left for f is y - c.": a * conjugate((c - y) / a) + (y - c) @ u,
+                "That holds only for a parabola.": conjugate(y - c) / a + (y - c) @ u,
             },
         )
 
@@ -42,8 +55,8 @@ def moved_conjugate(answer: Any, rng: Generator) -> None:
 @exercise("X-21.2", "A certificate that lies")
 def lasso_gap(answer: Any, rng: Generator) -> None:
     A, data, point = rng.standard_normal((5, 3)), rng.standard_normal(5), rng.standard_normal(3) / 3
-    for share, sign in product((0.1, 0.5, 3.0), (1, -1)):
-        b, x = sign * data, sign * point
+    for share, factor in product((0.1, 0.5, 3.0), (1, -1, SCALES[2])):
+        b, x = factor * data, factor * point
         z = A @ x - b
         lam, primal = share * np.abs(A.T @ z).max(), z @ z / 2
         primal += lam * np.abs(x).sum()
@@ -116,9 +129,10 @@ def support_prox(answer: Any, rng: Generator) -> None:
 
 @exercise("X-21.5", "The convex envelope of counting")
 def counting_conjugates(answer: Any, rng: Generator) -> None:
-    for slope, side in ((0.5, 1), (-2.0, 1), (3.0, -1)):
-        M = log_uniform(rng, 1.3, 4) ** rng.choice([-1, 1])
-        x, y = side * M * rng.uniform(0.1, 1), slope / M
+    inner = rng.uniform(0.1, 0.9)
+    for slope, share, power in ((0.5, inner, 1), (-2, 0, 1), (3, -inner, -1), (-1.5, 1, -1)):
+        M = log_uniform(rng, 1.3, 4) ** power
+        x, y = share * M, slope / M
         points = M * np.arange(-10, 11) / 10
         slopes = points / M**2 * 2
         table = np.max(np.outer(np.r_[y, slopes], points) - (points != 0), axis=1)
@@ -129,18 +143,25 @@ def counting_conjugates(answer: Any, rng: Generator) -> None:
 
 @exercise("X-21.1", "Solve the dual instead")
 def dual_ascent(answer: Any, rng: Generator) -> None:
-    for _ in range(2):
-        A, b = 2 * rng.standard_normal((7, 3)), 5 * rng.standard_normal(7)
-        mu = log_uniform(rng, 2, 9)
-        f = TwoSlopeLoss(A, b)
-        z: Vector = np.zeros(7)
-        path: list[Vector] = [np.zeros(3)]
+    def path(A: Vector, b: Vector, mu: float, square: float, limit: float = 1.0) -> Vector:
+        z, points = np.zeros(len(b)), [np.zeros(A.shape[1])]
         for _ in range(20):
-            z = f.ascend(z, path[-1], mu / f.norm**2)
-            path.append(-A.T @ z / mu)
+            z = np.clip(z + mu / square * (A @ points[-1] - b), -limit, limit)
+            points.append(-A.T @ z / mu)
+        return np.array(points)
+
+    for n, d, mu in ((7, 3, log_uniform(rng, 2, 9)), (4, 6, log_uniform(rng, 0.1, 0.5))):
+        A, b = 2 * rng.standard_normal((n, d)), 20 * rng.standard_normal(n) / mu
+        top = float(np.linalg.norm(A, 2))
+        b[:2] = np.array([3, -3]) * top**2 / mu  # these press z against both sides of its box
         same_iterates(
-            iterates(answer(A, b, mu), 20, path[0]),
-            np.array(path),
+            iterates(answer(A, b, mu), 20, np.zeros(d)),
+            path(A, b, mu, top**2),
+            slips={
+                "z is never projected on its box.": path(A, b, mu, top**2, np.inf),
+                "L holds the square of the norm of A.": path(A, b, mu, top),
+                "That step is safe, but shorter than 1/L.": path(A, b, mu, np.sum(A**2)),
+            },
             advice="The dual is maximized, over a box, and its curvature grows as mu falls.",
         )
 
@@ -152,8 +173,9 @@ def soft_maximum(answer: Any, rng: Generator) -> None:
         with np.errstate(all="ignore"):
             value, z, error = parts(answer(s.copy(), delta), "value", "maximizer", "worst error")
         expect(
-            not isinstance(value, float) or math.isfinite(value),
-            "The value is out of range. Take the largest score out before you exponentiate.",
+            not (np.any(offset) and isinstance(value, float)) or math.isfinite(value),
+            f"With these large scores, your value is {value}. A hint: exp overflows above 709, "
+            "and is 0 below -746.",
         )
         close(z, softmax(s / delta), "the maximizer", advice="It should add up to 1.")
         upper = delta * logsumexp(s / delta)

@@ -60,7 +60,10 @@ def mistuning_cost(answer: Any, rng: Generator) -> None:
             answer(theta),
             mistuned / tuned,
             "the factor",
-            slips={"That is true, but too large: one term shrinks.": max(theta, 1 / theta)},
+            slips={
+                "That is true, but too large: one term shrinks.": max(theta, 1 / theta),
+                "At c = 1 the factor should be 1.": theta + 1 / theta,
+            },
             advice="At the best step the two terms of the bound are equal.",
         )
 
@@ -103,11 +106,12 @@ def two_halves(answer: Any, rng: Generator) -> None:
             "the half step",
             slips={"The gradient is subtracted in the dual space, not from x.": x - alpha * g},
         )
-        u = array(shrunk, "the Burg prox", x.shape)
-        expect(
-            np.all(u > 0) and np.allclose(alpha - 1 / u + 1 / x, 0),
-            "At your Burg prox, the gradient of alpha |u|_1 + D(u, x) is not zero.",
-        )
+        slips = {
+            "That is the Euclidean prox.": x - alpha,
+            "That is the prox under the entropy.": x * math.exp(-alpha),
+        }
+        advice = "Set the gradient of alpha |u|_1 + D(u, x) to zero."
+        close(shrunk, x / (1 + alpha * x), "the Burg prox", slips=slips, advice=advice)
 
 
 @exercise("X-22.1", "Optimism")
@@ -142,24 +146,28 @@ def bregman_facts(answer: Any, rng: Generator) -> None:
         p = np.clip(x, 1, 2)  # the projection on a box, for every separable map
         close(slack(x, p, z), D(z, x) - D(z, p) - D(p, x), "the slack")
         points, weights = rng.uniform(0.2, 3, (4, 3)), rng.dirichlet(np.ones(4))
-        c = array(centre(points, weights), "the barycentre", (3,))
-        expect(c > 0, "The barycentre should be positive, as the points are.")
-        at_z, at_c = (weights @ [D(point, y) for point in points] for y in (z, c))
-        expect(
-            math.isclose(at_z, at_c + D(c, z)),
-            "The mean divergence does not split at your barycentre. Which argument varies?",
+        dual_mean = mirror.inverse(weights @ [mirror.grad(point) for point in points])
+        slips = {
+            "That minimizes over the first argument of D, not the second.": dual_mean,
+            "The weights are missing.": points.mean(axis=0),
+        }
+        close(
+            centre(points.copy(), weights.copy()), weights @ points, "the barycentre", slips=slips
         )
 
 
 @exercise("CH-10.2", "The conjugate is smooth in the dual norm")
 def conjugate_smoothness(answer: Any, rng: Generator) -> None:
-    for _ in range(3):
+    for p in (log_uniform(rng, 1.1, 1.4), log_uniform(rng, 1.4, 1.8), 2.0):
         A, W = (instances.with_spectrum(rng, np.array([0.4, rng.uniform(1, 2), 5])) for _ in "AW")
-        p = log_uniform(rng, 1.1, 1.8)
         dual_norm, L, q, L_p = parts(answer(A, W, p), "dual norm", "constant", "q", "constant")
         y: Vector = rng.standard_normal(3)
         best = np.linalg.solve(W, y)
-        close(dual_norm(y), y @ best / math.sqrt(best @ W @ best), "the dual norm")
+        slips: dict[str, Any] = {
+            "That is the norm itself.": math.sqrt(y @ W @ y),
+            "Take the root.": y @ best,
+        }
+        close(dual_norm(y), y @ best / math.sqrt(best @ W @ best), "the dual norm", slips=slips)
         close(
             L,
             eigh(np.linalg.inv(A), np.linalg.inv(W))[0][-1],
@@ -168,7 +176,7 @@ def conjugate_smoothness(answer: Any, rng: Generator) -> None:
             advice="It is 1/mu, for the direction in which x'Ax is least beside x'Wx.",
         )
         close(q, p / (p - 1), "q", advice="Use Hölder's inequality.")
-        close(L_p, 1 / (p - 1), "the second constant")
+        close(L_p, 1 / (p - 1), "the second constant", slips={"That is mu, not L.": p - 1})
 
 
 @exercise("CH-10.3", "Pinsker's inequality")
@@ -180,12 +188,10 @@ def pinsker(answer: Any, rng: Generator) -> None:
         close(b, a - np.abs(x - y).sum() / 2, "b", advice="Use the same set as for a.")
         u = array(u, "u")
         v = array(v, "v", u.shape)
-        expect(
-            min(u.min(), v.min()) >= 0 and np.allclose([u.sum(), v.sum()], 1, atol=1e-12, rtol=0),
-            "u and v should be probability vectors.",
-        )
+        expect_at_most(0, [u, v], "u or v has a negative entry.")
+        close([u.sum(), v.sum()], [1, 1], "the pair of sums of u and v", rtol=0)
         distance = np.abs(u - v).sum()
-        expect(distance >= 1e-4 - 1e-12, "u and v should be at least 1e-4 apart in the 1-norm.")
+        expect_at_most(1e-4, distance, "u and v should be 1e-4 apart in the 1-norm.", 1e-12)
         excess = Entropy().divergence(u, v) / (distance**2 / 2) - 1
         expect(excess <= 0.01, f"Your pair is {excess:.1%} from equality, not within 1%.")
 

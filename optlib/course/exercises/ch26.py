@@ -11,7 +11,16 @@ from scipy.optimize import linprog, minimize_scalar
 from optlib.core import Vector, run
 from optlib.course import instances
 from optlib.course.exercise import exercise
-from optlib.course.feedback import array, close, expect, iterates, number, parts, same_iterates
+from optlib.course.feedback import (
+    array,
+    close,
+    expect,
+    expect_at_most,
+    iterates,
+    number,
+    parts,
+    same_iterates,
+)
 from optlib.course.instances import log_uniform
 from optlib.functions.barriers import OrthantBarrier
 from optlib.functions.quadratic import Quadratic
@@ -23,10 +32,14 @@ from optlib.methods.path_following import long_step
 def interval_path(answer: Any, rng: Generator) -> None:
     for sign in (1, -1, 1):
         c, mu = sign * log_uniform(rng, 0.3, 5), log_uniform(rng, 0.01, 3)
-        x = number(answer(c, mu), "the point")
-        expect(0 < x < 1, "The point is not strictly inside the interval. Is it the other root?")
-        slope = c - mu / x + mu / (1 - x)
-        expect(abs(slope) < 1e-7, f"The barrier problem has the slope {slope:.3g} at your point.")
+        root = math.hypot(c, 2 * mu)
+        inside, outside = (2 * mu / (c + 2 * mu + side * root) for side in (1, -1))
+        slips = {
+            "That is the other root, outside the interval.": outside,
+            "That is the point for the cost -cx.": 1 - inside,
+        }
+        advice = "The slope of the cost plus mu times the barrier must be zero."
+        close(answer(c, mu), inside, "the point", atol=2e-6, slips=slips, advice=advice)
 
 
 @exercise("X-26.2", "The step that is always too short")
@@ -36,14 +49,13 @@ def longest_step(answer: Any, rng: Generator) -> None:
     for scale in (0.2, 5):
         order = rng.permutation(5)
         x, move = (sizes * rng.uniform(1, 2, 5)).round(2)[order], scale * speeds[order]
-        step = number(answer(x, move), "the step")
-        least = np.min(x + step * move)
-        expect(step >= 0, "That step goes backwards. Which entries can ever reach zero?")
-        expect(least > -1e-9, f"That step takes an entry to {least:.3g}. Which reaches zero first?")
-        expect(
-            least < 1e-9,
-            f"That step leaves every entry at {least:.3g} or more. Go right to the wall.",
-        )
+        longest = np.min(x[move < 0] / -move[move < 0])
+        slips = {
+            "An entry that grows still limits your step.": 1 / np.max(np.abs(move) / x),
+            "Return the step even if it is above 1.": 1.0,
+        }
+        advice = "Which entries can ever reach zero, and which of them does so first?"
+        close(answer(x, move), longest, "the step", slips=slips, advice=advice)
 
 
 @exercise("X-26.3", "What the nutrients are worth")
@@ -53,11 +65,11 @@ def nutrient_prices(answer: Any, rng: Generator) -> None:
     # A balanced diet gives every nutrient a price, and a lopsided one leaves some to spare.
     for needs in (table[:, :3] @ rng.integers(1, 4, 3), *(1 + 20 * np.eye(3)[:2])):
         y = array(answer(table, needs, costs), "the prices", (3,))
-        expect(y > -1e-7, "A price is negative. Mind the sign of the marginals.")
-        expect(
-            table.T @ y <= costs + 1e-6, "At your prices, some food is worth more than it costs."
-        )
         cheapest = linprog(costs, -table, -needs).fun
+        is_negated = math.isclose(needs @ y, -cheapest, rel_tol=1e-6)
+        expect(not is_negated, "Your prices earn minus the right amount. Check their sign.")
+        expect_at_most(0, y, "A price is negative.", 1e-7)
+        expect_at_most(table.T @ y, costs, "At your prices, a food is worth over its cost.", 1e-6)
         expect(
             needs @ y >= cheapest * (1 - 1e-6),
             f"Your prices earn {needs @ y:.6g}, but the cheapest diet costs {cheapest:.6g}.",
@@ -69,18 +81,25 @@ def dikin(answer: Any, rng: Generator) -> None:
     for d in (2, 5):
         x, move = rng.uniform(0.2, 4, d), rng.standard_normal(d)
         length, touching = parts(answer(x, move), "length", "touching")
-        slips = {"Take the square root.": np.sum((move / x) ** 2)}
+        slips = {
+            "Take the square root.": np.sum((move / x) ** 2),
+            "That is the Euclidean length.": np.linalg.norm(move),
+        }
         close(length, math.sqrt(move @ np.diag(x**-2.0) @ move), "the length", slips=slips)
         h = array(touching, "the touching move", (d,))
-        expect(math.isclose(np.linalg.norm(h / x), 1), "Your move does not have local length 1.")
-        expect(abs((x + h).min()) < 1e-9, "Your move does not end on the boundary.")
+        close(np.linalg.norm(h / x), 1, "the local length of your move")
+        expect_at_most(abs((x + h).min()), 0, "Your move does not end on the boundary.", 1e-9)
 
 
 @exercise("X-26.5", "Affine scaling")
 def affine_scaling(answer: Any, rng: Generator) -> None:
-    x0, c, A = rng.uniform(0.5, 2, 5), rng.standard_normal(5), rng.uniform(0.2, 1, (2, 5))
-    radius = log_uniform(rng, 0.5, 0.9)
+    for rows, d, size, radius in ((2, 5, 1, 0.9), (6, 15, 100, 0.4)):
+        x0, c = size * rng.uniform(0.5, 2, d), rng.standard_normal(d)
+        A = rng.uniform(0.2, 1, (rows, d))
+        _follow_scaling(answer, c, A, x0, log_uniform(rng, 0.55 * radius, radius))
 
+
+def _follow_scaling(answer: Any, c: Vector, A: Vector, x0: Vector, radius: float) -> None:
     def path(scales: bool) -> Vector:
         points = [x0]
         for _ in range(4):
@@ -101,9 +120,15 @@ def smallest_ball(answer: Any, rng: Generator) -> None:
     d, radius = int(rng.integers(2, 5)), log_uniform(rng, 0.5, 5)
     center, rim = rng.standard_normal(d), instances.rotation(rng, d)
     rim = np.r_[rim, -rim.sum(axis=0, keepdims=True) / math.sqrt(d)]  # these hem the centre in
-    points = center + radius * np.r_[rim, rng.uniform(0, 0.9, (6, d)) / math.sqrt(d)]
-    found, r = parts(answer(rng.permutation(points)), "centre", "radius")
-    found, r = array(found, "the centre", (d,)), number(r, "the radius")
+    inner = rng.uniform(0, 0.9, (6, d)) / math.sqrt(d)
+    # In the second cloud, two opposite points fix the ball by themselves.
+    for outer in (rim, np.array([rim[0], -rim[0]])):
+        _judge_ball(answer, rng.permutation(center + radius * np.r_[outer, inner]), radius)
+
+
+def _judge_ball(answer: Any, points: Vector, radius: float) -> None:
+    found, r = parts(answer(points), "centre", "radius")
+    found, r = array(found, "the centre", points.shape[1:]), number(r, "the radius")
     reach = np.linalg.norm(points - found, axis=1).max()
     expect(reach <= r * (1 + 1e-5), f"A point lies {reach - r:.3g} outside your ball.")
     expect(r <= radius * (1 + 1e-5), f"A radius smaller by {r - radius:.3g} is enough.")
@@ -123,7 +148,12 @@ def _judge_rounding(answer: Any, rng: Generator, angles: Vector) -> None:
     # With the vectors in a plane, the mean over all cutting lines is an integral over one angle.
     sides = np.sign(np.cos(angles - np.linspace(0, np.pi, 20_000, endpoint=False)[:, None]))
     mean = (W.sum() - np.einsum("ki,ij,kj->", sides, W, sides) / len(sides)) / 2
-    close(expected, mean, "the expected cut", rtol=1e-3, slips={"Count each edge once.": 2 * mean})
+    slips = {
+        "Count each edge once.": 2 * mean,
+        "That is the value of the relaxation.": np.sum(W * (1 - np.cos(angles[:, None] - angles)))
+        / 2,
+    }
+    close(expected, mean, "the expected cut", rtol=1e-3, slips=slips)
     worst = minimize_scalar(lambda t: t / np.pi / np.sin(t / 2) ** 2, bounds=(1, 3)).fun
     advice = "Compare the two terms for a single edge, and give five digits."
     close(share, worst, "the share", rtol=0, atol=1e-5, advice=advice)
@@ -131,11 +161,12 @@ def _judge_rounding(answer: Any, rng: Generator, angles: Vector) -> None:
 
 @exercise("X-26.8", "Predict and correct")
 def mehrotra_step(answer: Any, rng: Generator) -> None:
-    for d, spread in ((4, 0.1), (6, 2.0), (20, 1.0)):
+    # In the first, the trial about halves x and s, so that both steps are whole.
+    for d, spread, kept in ((4, 0.03, 0.5), (4, 0.1, 1), (6, 2.0, 1), (20, 1.0, 1)):
         A, y = rng.standard_normal((d // 2, d)), rng.standard_normal(d // 2)
         x, s = np.exp(spread * rng.uniform(-1, 1, (2, d)))
-        b = A @ (x + spread * rng.standard_normal(d))
-        c = A.T @ y + s + spread * rng.standard_normal(d)
+        b = A @ (kept * x + spread * rng.standard_normal(d))
+        c = A.T @ y + kept * s + spread * rng.standard_normal(d)
         # Exchanging the roles of the two sides makes each of them meet the wall first.
         N = null_space(A).T
         for problem in ((c, A, b, x, y, s), (np.linalg.pinv(A) @ b, N, N @ c, s, 0 * y, x)):
