@@ -26,10 +26,15 @@ parts:
   - caption: Constraints and duality
     chapters:
       - glob: notebooks/2[3-68]_*
+  - caption: Projects
+    chapters:
+      - glob: notebooks/29_*
+      - glob: notebooks/3[0-2]_*
   - caption: Appendices
     chapters:
-      - glob: notebooks/2[79]_*
-      - glob: notebooks/[3-9][0-9]_*
+      - glob: notebooks/27_*
+      - glob: notebooks/3[3-9]_*
+      - glob: notebooks/[4-9][0-9]_*
   - caption: Reference
     chapters:
       - file: choosing

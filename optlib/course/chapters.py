@@ -42,6 +42,11 @@ class Chapter:
         return self.name[:2]
 
     @property
+    def is_project(self) -> bool:
+        """A project sets one open problem in three tiers, and teaches no method of its own."""
+        return self.name.startswith("_project_", 2)
+
+    @property
     def page(self) -> str:
         """Its address, relative to the built book."""
         return f"notebooks/{self.name}.html"

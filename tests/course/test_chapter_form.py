@@ -69,7 +69,7 @@ def test_no_solution_stands_outside_an_exercise(chapter):
 
 def test_it_asks_a_few_questions_each_with_one_right_choice(chapter):
     questions = [cell.source for cell in chapter.read().cells if "question" in tags(cell)]
-    assert 3 <= len(questions) <= 5
+    assert chapter.is_project or 3 <= len(questions) <= 5
     choice = r"<details>\n<summary>[^\n]+</summary>\n\n\*\*(Yes|No)\.\*\* \S.*?\n\n</details>"
     for question in questions:
         assert question.startswith("> **Question.** ")

@@ -17,6 +17,15 @@ def notebook(chapter):
     return chapters([chapter])[0].read()
 
 
+@cache
+def _projects():
+    return {chapter.number for chapter in chapters() if chapter.is_project}
+
+
+def is_project(entry):
+    return entry.chapter in _projects()
+
+
 def cells_of(entry):
     (cells,) = (c for c in exercise_cells(notebook(entry.chapter)) if c.id == entry.id)
     return cells
@@ -26,6 +35,8 @@ def answer_from(entry, tag):
     """The stub or the solution, which may use only the imports and this exercise's given cells."""
     code = [cell for cell in notebook(entry.chapter).cells if cell.cell_type == "code"]
     own = [c for c in cells_of(entry).cells if {"given", tag} & set(tags(c))]
+    if is_project(entry):  # later cells run the wrong turn and draw, which the notebook's run tests
+        own = [next(c for c in own if c.cell_type == "code")]
     namespace = {"__name__": "student"}
     for cell in (code[0], *own):
         if cell.cell_type == "code":

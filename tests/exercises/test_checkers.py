@@ -11,11 +11,16 @@ from collections import Counter
 import pytest
 
 from optlib.course.exercise import Status, exercises
-from tests.exercises.answers import answer_from, samples, times
+from tests.exercises.answers import answer_from, is_project, samples, times
 
 ALL = exercises()
 SEEDS = range(int(os.environ.get("OPTLIB_TEST_SEEDS", "8")))
 each = pytest.mark.parametrize("entry", ALL, ids=lambda e: f"ch{e.chapter}-{e.id}")
+
+
+def seeds(entry):
+    """A proof draws nothing, and one check of a project is several whole runs."""
+    return SEEDS[: 1 if entry.is_proof else max(1, len(SEEDS) // 4) if is_project(entry) else None]
 
 
 @each
@@ -26,7 +31,7 @@ def test_stub_is_not_attempted(entry):
 @each
 def test_solution_passes_on_many_seeds(entry):
     solution = answer_from(entry, "solution")
-    for seed in SEEDS[: 1 if entry.is_proof else None]:
+    for seed in seeds(entry):
         verdict = entry.judge(solution, seed)
         assert verdict.status is Status.PASSED, (seed, verdict.message)
 
@@ -37,7 +42,7 @@ def test_plausible_mistakes_fail_and_other_right_answers_pass(entry):
     assert len(samples(entry, "WRONG")) >= 2
     for kind, expected in (("WRONG", Status.FAILED), ("RIGHT", Status.PASSED)):
         for number, make in enumerate(samples(entry, kind)):
-            for seed in SEEDS[: 1 if entry.is_proof else len(SEEDS) // 4]:
+            for seed in seeds(entry)[: max(1, len(seeds(entry)) // 4)]:
                 verdict = entry.judge(make(solution), seed)
                 assert verdict.status is expected, (kind, number, seed, verdict.message)
                 assert "does not have the form" not in verdict.message

@@ -45,6 +45,10 @@ PLACES = {
     "26": Place("Interior points", 5, 5, ("09", "23")),
     "27": Place("Performance estimation", 7, 5, ("07", "26")),
     "28": Place("Modelling", 6, 6, ("26",)),
+    "29": Place("Project: tomography", 7, 3, ("25",)),
+    "30": Place("Project: colours", 8, 2, ("22",)),
+    "31": Place("Project: rocket", 7, 4, ("26",)),
+    "32": Place("Project: bridge", 8, 1, ("22",)),
 }
 _WIDTH, _HEIGHT, _ACROSS, _DOWN = 98, 54, 106, 92
 

@@ -9,7 +9,8 @@ import optlib
 
 BOOK_ONLY = "Only the book needs this."
 _COURSE_MATERIAL = tuple(
-    f"optlib.course.{name}" for name in ("guarantees", "instances", "expectations", "slack")
+    f"optlib.course.{name}"
+    for name in ("guarantees", "instances", "expectations", "projects", "slack")
 )
 
 
