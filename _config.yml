@@ -26,6 +26,7 @@ notebooks:
 theme:
   home_page_in_toc: false
   show_toc_level: 1
+  max_navbar_depth: 2
   toc_title: On this page
   use_download_button: false
   use_fullscreen_button: false

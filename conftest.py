@@ -1,9 +1,19 @@
 """How pytest treats the chapters, and the options that `optlib test` passes to it."""
 
+import os
 import tempfile
 from pathlib import Path
 
 import pytest
+
+# Before NumPy loads: the tests run in parallel, and threads would only fight over the cores.
+for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+    os.environ.setdefault(variable, "1")
+
+from optlib.tooling.machine import economize  # noqa: E402
+
+economize()
+pytest_plugins = ["nbval.plugin"]  # only now, since it imports nbformat
 
 # A chapter is tested through its .ipynb, and a notebook under tests/ is data.
 collect_ignore_glob = ["notebooks/*.py", "tests/*.ipynb"]
@@ -36,11 +46,12 @@ def pytest_runtest_setup(item):
     """nbval starts a notebook's kernel here: give it the conditions that the build gives."""
     if not is_cell(item):
         return (yield)
+    from optlib.tooling.book.forking import fork_kernels
     from optlib.tooling.book.kernel import reference_environment
 
     scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
     item.config.add_cleanup(scratch.cleanup)
-    with pytest.MonkeyPatch.context() as patch:
+    with pytest.MonkeyPatch.context() as patch, fork_kernels():
         for name, value in reference_environment(Path(scratch.name)).items():
             patch.setenv(name, value)
         patch.setenv("OPTLIB_NO_PICTURES", "1")  # the build has drawn them, and nbval ignores them

@@ -12,6 +12,7 @@ from typing import NoReturn
 from optlib import __version__
 from optlib.core.extras import MissingExtra
 from optlib.course.errors import BadInput
+from optlib.tooling.machine import economize
 
 
 class _Parser(argparse.ArgumentParser):
@@ -36,8 +37,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    # With this package in sight, importing nbformat spends seconds on a parser that it never uses.
-    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+    economize()
     options = parser().parse_args(arguments)
     try:
         return int(options.execute(options))

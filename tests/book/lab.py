@@ -7,12 +7,10 @@ import sys
 import time
 from contextlib import contextmanager
 
-from optlib.tooling.book import SLOW_IMPORT
+from optlib.tooling.machine import ECONOMIES
 from tests.book.formulas import squeezed
 
-START = (
-    f"import sys; sys.modules[{SLOW_IMPORT!r}] = None; from jupyterlab.labapp import main; main()"
-)
+START = f"{ECONOMIES}; from jupyterlab.labapp import main; main()"
 OPTIONS = """--no-browser --allow-root --ip=127.0.0.1 --port=0 --expose-app-in-browser
     --LabApp.extension_manager=readonly
     --LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"""

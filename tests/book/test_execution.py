@@ -5,7 +5,6 @@ import pytest
 from optlib.course.chapters import chapters
 from optlib.course.errors import BadInput
 from optlib.tooling.book import execution
-from optlib.tooling.book.dependencies import relevant_files
 from optlib.tooling.book.errors import BuildFailed
 
 CHAPTER = '# %% [markdown]\n# # Title\n\n# %% tags=["parameters"]\nseed = 0\n\n# %%\n{}\n'
@@ -32,21 +31,6 @@ def test_what_makes_a_chapter_stale(course, capsys, monkeypatch):
     assert runs()
     monkeypatch.setattr(execution, "installed_versions", lambda: ["numpy 99"])
     assert runs()
-
-
-@pytest.mark.parametrize(
-    ("code", "chapters_needed"),
-    [
-        ("print('ch02')", "01"),
-        ("from optlib.course.guarantees.ch02 import bound", "01 02 03"),
-        ("from optlib.course.guarantees import (\n    ch03,\n)", "01 03"),
-    ],
-)
-def test_another_chapters_files_matter_only_if_imported(code, chapters_needed):
-    library = {f"course/guarantees/ch0{n}.py": b"" for n in (1, 2, 3)} | {"core/driver.py": b""}
-    library["course/guarantees/ch02.py"] = b"import optlib.course.guarantees.ch03"
-    expected = {f"course/guarantees/ch{n}.py" for n in chapters_needed.split()}
-    assert set(relevant_files(library, "01", code)) == expected | {"core/driver.py"}
 
 
 @pytest.mark.slow
@@ -88,8 +72,18 @@ def test_bad_parameter(course, values, cause):
         ("raise SystemExit(0)", "SystemExit"),
     ],
 )
-def test_failure_names_its_cell_and_is_not_cached(course, code, cause):
+@pytest.mark.parametrize("least_to_fork", [1, 9], ids=["forked", "started"])
+def test_failure_names_its_cell_and_is_not_cached(course, monkeypatch, code, cause, least_to_fork):
+    monkeypatch.setattr(execution, "_WORTH_FORKING", least_to_fork)
     course.write("91_a", CHAPTER.format(code))
     with pytest.raises(BuildFailed, match=rf"(?s)91_a.py, code cell 2 \(line 18\).*{cause}"):
         printed(course)
     assert not list(course.root.glob("_build/*.json"))
+
+
+@pytest.mark.slow
+def test_forked_kernels_share_nothing(course, monkeypatch):
+    monkeypatch.setattr(execution, "_WORTH_FORKING", 1)
+    code = "import numpy, os\nprint(hasattr(numpy, 'mark'), os.environ['OPTLIB_REFERENCE_RUN'])"
+    course.write("91_a", CHAPTER.format(f"{code}\nnumpy.mark = 1"))
+    assert [printed(course, seed=seed) for seed in (1, 2)] == ["False 1\n", "False 2\n"]

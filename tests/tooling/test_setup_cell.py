@@ -18,10 +18,12 @@ from optlib import __version__
 from optlib.cli import main
 from optlib.course.chapters import chapters, tags
 from optlib.course.exercise import exercises
+from optlib.tooling import reach
+from optlib.tooling.files import LIBRARY, read_tree
 from optlib.tooling.grading.plan import plan
 from optlib.tooling.grading.submission import read
 from optlib.tooling.hosting import Hosting
-from optlib.tooling.setup_cell import declared, imports, needs, setup_cell
+from optlib.tooling.setup_cell import declared, needs, setup_cell
 from optlib.tooling.workbook import workbook
 from tests.tooling.bare import Bare, build_wheel, repack
 from tests.tooling.grading import notebooks
@@ -56,8 +58,9 @@ def test_needs_follow_from_the_imports(code, beyond_the_core):
 
 
 def test_a_lazy_import_of_a_checker_is_needed_by_its_own_chapter_alone(monkeypatch):
-    real, lazy = imports._module, imports._Module(ast.parse("def judge(): import sklearn").body)
-    monkeypatch.setattr(imports, "_module", lambda n: lazy if "exercises.ch07" in n else real(n))
+    lazy = {"course/exercises/ch07.py": b"def judge(): import sklearn"}
+    library = reach.Library(read_tree(LIBRARY) | lazy)
+    monkeypatch.setattr(reach, "installed", lambda: library)
     code = ["from optlib.course import check\ncheck('WR-4.9', None)"]
     assert "sklearn" in needs(code, ["07"])
     assert "sklearn" not in needs(code, ["27"])

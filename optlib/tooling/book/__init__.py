@@ -1,6 +1,5 @@
 """From chapters to the book: execute, stage, render, publish. `build.py` joins the steps."""
 
-import sys
 from importlib.util import find_spec
 
 from optlib.core.extras import MissingExtra
@@ -10,6 +9,7 @@ for _package in (
     "jupytext",
     "myst_nb",
     "papermill",
+    "psutil",
     "sklearn",
     "sphinx_book_theme",
     "sphinx_copybutton",
@@ -19,8 +19,3 @@ for _package in (
 ):
     if find_spec(_package) is None:
         raise MissingExtra(_package, "book")
-
-# If it finds this package, nbformat's validator spends seconds building a parser for web
-# addresses, which notebooks do not need. `None` marks a module as absent.
-SLOW_IMPORT = "rfc3987_syntax"
-sys.modules.setdefault(SLOW_IMPORT, None)  # type: ignore[arg-type]

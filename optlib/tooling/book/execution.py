@@ -4,11 +4,12 @@ import importlib.metadata
 import json
 import re
 import sys
-import tempfile
 import time
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import nullcontext
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -16,18 +17,16 @@ import nbformat
 from tqdm import tqdm
 
 from optlib.course.chapters import Chapter, exercise_cells, tags
-from optlib.tooling.book.dependencies import relevant_files
+from optlib.tooling import reach
 from optlib.tooling.book.errors import BuildFailed
-from optlib.tooling.book.kernel import CELL_SECONDS, KERNEL, reference_environment, run_tool
+from optlib.tooling.book.forking import fork_kernels
 from optlib.tooling.book.parameters import check_parameters, data_digest, inject
-from optlib.tooling.files import LIBRARY, digest, read_tree, write
+from optlib.tooling.book.running import LostKernel, run_notebook, stop_kernels
+from optlib.tooling.files import digest, write
 from optlib.tooling.machine import cores
 
 _COLOR_CODE = re.compile(r"\x1b\[[0-9;]*m")
-_PAPERMILL = (
-    f"papermill in.ipynb out.ipynb --kernel {KERNEL} --language python --log-output "
-    f"--execution-timeout {CELL_SECONDS} --no-progress-bar --no-request-save-on-cell-execute"
-)
+_WORTH_FORKING = 3  # chapters
 
 
 @dataclass(frozen=True)
@@ -53,25 +52,27 @@ class _Run:
 
 
 def execute(
-    chapters: Sequence[Chapter], cache: Path, parameters: Mapping[str, Any] | None = None
+    chapters: Sequence[Chapter], folder: Path, parameters: Mapping[str, Any] | None = None
 ) -> dict[Chapter, Any]:
     """Each chapter as a notebook with outputs. Prose is read afresh, since it needs no run."""
     notebooks = {chapter: chapter.read() for chapter in chapters}
     if parameters:
         check_parameters(parameters, notebooks.values())
-    library, versions, runs = read_tree(LIBRARY), installed_versions(), []
+    conditions = installed_versions(), Path(__file__).with_name("kernel.py").read_bytes()
+    runs = []
     for chapter, notebook in notebooks.items():
         own = inject(notebook, parameters) if parameters else {}
         code = [(cell.source, tags(cell)) for cell in code_cells(notebook)]
         hints = [cells.hints for cells in exercise_cells(notebook)]  # `hint` prints them
-        record = cache / f"{chapter.name}{'.with-parameters' if own else ''}.json"
-        files = relevant_files(library, chapter.number, "\n".join(text for text, _ in code))
-        key = digest(files, versions, code, hints, data_digest(own))
+        record = folder / f"{chapter.name}{'.with-parameters' if own else ''}.json"
+        library = reach.installed().source((text for text, _ in code), [chapter.number])
+        key = digest(library, conditions, code, hints, data_digest(own))
         runs.append(_Run(chapter, notebook, own.get("seed", 0), key, record))
     stale = [run for run in runs if not run.restore()]
     print(f"Chapters: {len(stale)} to execute, {len(runs) - len(stale)} up to date", flush=True)
     if stale:
-        _execute_all(stale)
+        with fork_kernels() if len(stale) >= _WORTH_FORKING else nullcontext():
+            _execute_all(stale)
     return notebooks
 
 
@@ -79,6 +80,7 @@ def code_cells(notebook: Any) -> list[Any]:
     return [cell for cell in notebook.cells if cell.cell_type == "code"]
 
 
+@cache
 def installed_versions() -> list[str]:
     packages = (package.metadata for package in importlib.metadata.distributions())
     return [sys.version, *sorted({f"{found['Name']} {found['Version']}" for found in packages})]
@@ -101,24 +103,26 @@ def _execute_all(runs: list[_Run]) -> None:
             tqdm.write(f"[{done}/{len(runs)}] {names[future]} {outcome}")
             sys.stdout.flush()
     finally:
-        pool.shutdown(cancel_futures=True)
+        pool.shutdown(wait=False, cancel_futures=True)
+        stop_kernels()
+        pool.shutdown()
     if failures:
         raise BuildFailed("\n\n".join(sorted(failures)))
 
 
 def _execute(run: _Run) -> float:
     """Run one chapter in an empty folder, cache its outputs and return the seconds it took."""
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        scratch, start = Path(folder), time.monotonic()
-        write(scratch / "in.ipynb", nbformat.writes(run.notebook).encode())
-        succeeded, log = run_tool(_PAPERMILL, scratch, **reference_environment(scratch, run.seed))
-        seconds, result = time.monotonic() - start, scratch / "out.ipynb"
-        cells = code_cells(nbformat.read(result, as_version=4)) if result.exists() else []
+    start = time.monotonic()
+    try:
+        cells = code_cells(run_notebook(run.notebook, run.seed))
+    except LostKernel as lost:
+        so_far = [cell for cell in run.notebook.cells[: lost.cell + 1] if "outputs" in cell]
+        place = so_far and _place(run.chapter, len(so_far), so_far[-1])
+        raise BuildFailed(f"{place or f'{run.chapter.path.name} failed:'}\n{lost.cause}") from None
+    seconds = time.monotonic() - start
     for number, cell in enumerate(cells, 1):
         if fault := _fault(cell):
             raise BuildFailed(f"{_place(run.chapter, number, cell)}\n{fault}")
-    if not succeeded:
-        raise BuildFailed(_lost_kernel(run, log))
     record = {"key": run.key, "seconds": seconds, "outputs": [_merged(c.outputs) for c in cells]}
     write(run.record, json.dumps(record).encode())
     run.restore()
@@ -133,16 +137,6 @@ def _fault(cell: Any) -> str:
         if output.get("name") == "stderr" and re.search(r":\d+: \w*Warning: ", output.text):
             return f"A chapter must run without warnings:\n{output.text}"
     return ""
-
-
-def _lost_kernel(run: _Run, log: str) -> str:
-    """A kernel that died or ran out of time leaves no notebook, only papermill's log."""
-    place = f"{run.chapter.path.name} failed:"
-    if started := re.findall(r"Executing Cell (\d+)-", log):
-        so_far = [cell for cell in run.notebook.cells[: int(started[-1])] if "outputs" in cell]
-        place = _place(run.chapter, len(so_far), so_far[-1]) if so_far else place
-    causes = re.findall(r"(?m)^[\w.]+Error: .*", log)
-    return f"{place}\n{causes[-1] if causes else log}"
 
 
 def _place(chapter: Chapter, number: int, cell: Any) -> str:

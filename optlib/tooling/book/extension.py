@@ -113,6 +113,7 @@ def _add_buttons(app: Sphinx, page: str, _: str, context: dict[str, Any], tree: 
 def _choose_template(app: Sphinx, page: str, _: str, context: Any, *rest: Any) -> str | None:
     if not page.startswith("_modules/"):
         return None
+    context["toctree"] = lambda **_: ""  # the theme would make a sidebar, which this page lacks
     # viewcode's links back are wrong in a module whose names the reference lists under two.
     context["body"] = re.sub(r'<a class="viewcode-back".*?</a>\n?', "", context["body"])
     return "source.html"
@@ -132,7 +133,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", _allow_parallel_reading)
     app.connect("builder-inited", _leave_search_to_the_book)
     app.add_transform(_Dress)
-    app.connect("html-page-context", _choose_template)
+    app.connect("html-page-context", _choose_template, priority=400)  # before the theme
     app.setup_extension("sphinx.ext.autodoc")
     app.connect("autodoc-process-docstring", _keep_text, priority=600)  # after napoleon
     app.connect("html-page-context", _add_buttons, priority=600)  # after the theme's buttons

@@ -1,20 +1,18 @@
 """The conditions under which kernels and tools run, which the build and nbval share."""
 
-import json
 import os
 import subprocess
 import sys
 from pathlib import Path
 
 from optlib.course.checking import REFERENCE_RUN
-from optlib.tooling.book import SLOW_IMPORT
 from optlib.tooling.files import LIBRARY, write
+from optlib.tooling.machine import ECONOMIES
 
-KERNEL = "optlib-reference"
 CELL_SECONDS = 600
 
 _THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
-_STARTUP = rb"""
+_STARTUP = r"""
 def _prepare():
     import warnings
 
@@ -30,35 +28,34 @@ _prepare()
 
 
 def reference_environment(scratch: Path, seed: int = 0) -> dict[str, str]:
-    """Variables under which `KERNEL` is this interpreter, free of the user's IPython settings.
+    """Variables under which a kernel is free of the user's IPython settings.
 
     Checks repeat exactly, BLAS has one thread, and a deprecation that we cause is an error.
     """
-    command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-    specification = {"argv": command, "display_name": KERNEL, "language": "python"}
-    write(scratch / "kernels" / KERNEL / "kernel.json", json.dumps(specification).encode())
-    write(scratch / "ipython" / "profile_default" / "startup" / "prepare.py", _STARTUP)
+    write(
+        scratch / "ipython" / "profile_default" / "startup" / "prepare.py",
+        f"exec({ECONOMIES!r}, {{}}){_STARTUP}".encode(),
+    )
     return {
         **_library_environment(),
         **dict.fromkeys(_THREADS, "1"),
         REFERENCE_RUN: str(seed),
         "IPYTHONDIR": str(scratch / "ipython"),
-        "JUPYTER_PATH": str(scratch),
         "MPLBACKEND": "module://matplotlib_inline.backend_inline",
     }
 
 
-def run_tool(command: str, folder: Path, **variables: str) -> tuple[bool, str]:
+def run_tool(command: str, folder: Path) -> tuple[bool, str]:
     """Run a Python module with its arguments. Returns whether it succeeded, and what it printed."""
     module, *arguments = command.split()
     start = (
-        f"import runpy, sys; sys.modules[{SLOW_IMPORT!r}] = None; "
+        f"{ECONOMIES}; import runpy; "
         f"runpy.run_module({module!r}, run_name='__main__', alter_sys=True)"
     )
     process = subprocess.run(
         [sys.executable, "-c", start, *arguments],
         cwd=folder,
-        env=os.environ | _library_environment() | variables,
+        env=os.environ | _library_environment(),
         stdin=subprocess.DEVNULL,
         capture_output=True,
         encoding="utf-8",

@@ -22,6 +22,7 @@ from optlib.tooling.homework.intake import Intake
 from optlib.tooling.homework.marking import Marker
 from optlib.tooling.homework.scores import score
 from optlib.tooling.homework.students import Student, order
+from optlib.tooling.machine import economize
 from optlib.tooling.setup_cell import requirements
 
 # AUTOGRADER lets an instructor try the scripts in another folder.
@@ -112,6 +113,6 @@ def results(root: Path) -> dict[str, Any]:
 
 
 if __name__ == "__main__":
-    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+    economize()
     top = Path(sys.argv[1])
     write(top / "results" / "results.json", json.dumps(results(top), indent=1).encode())

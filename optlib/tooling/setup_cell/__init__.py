@@ -13,7 +13,7 @@ from optlib import __version__
 from optlib.core.extras import require
 from optlib.course.chapters import source_root
 from optlib.course.errors import BadInput
-from optlib.tooling.setup_cell.imports import imported_packages
+from optlib.tooling import reach
 from optlib.tooling.setup_cell.installer import _set_up_optlib
 
 INSTALLER = _set_up_optlib.__name__
@@ -42,7 +42,7 @@ def setup_cell(cells: Iterable[Any], chapters: Collection[str], source: str) -> 
 
 def needs(code: Iterable[str], chapters: Collection[str]) -> dict[str, str]:
     """The requirement for each module that the code imports, of those the course declares."""
-    imported = imported_packages(code, chapters) - _TOOLING_ONLY
+    imported = reach.installed().packages(code, chapters) - _TOOLING_ONLY
     return {module: text for module, text in declared().items() if module in imported}
 
 
