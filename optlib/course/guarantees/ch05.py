@@ -569,8 +569,8 @@ def armijo_line(steps: Vector, value: float, slope: float, c1: float) -> Vector:
     bound=armijo_line,
     proof="By definition",
     faults=[
-        {"backtrack": lambda *line, c1, tau: plain_backtracking(*line, -c1, tau)},
-        {"bisect": lambda *line, c1, c2: plain_backtracking(*line, c1)},
+        {"backtrack": lambda phi, slope, a, c1, tau: plain_backtracking(phi, slope, a, -c1, tau)},
+        {"bisect": lambda phi, slope, a, c1, c2: plain_backtracking(phi, slope, a, c1)},
     ],
 )
 def listings_agree(

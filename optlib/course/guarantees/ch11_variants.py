@@ -63,6 +63,8 @@ def fair_orders(
         epochs = np.concatenate(batches(order, 14, 4, 12)).ravel()[:42].reshape(3, 14)
         yield equal(np.sort(epochs), np.arange(14), 0.5)
     yield equal(len(np.unique(epochs, axis=0)), 3, 0.5)
+    reported = [batch[0] for _, batch, due in islice(schedule(14, 4, cyclic, 0, None), 9) if due]
+    yield equal(reported, 0, 0.5)  # a report comes where an epoch begins
 
 
 def stages(steps: Vector, lengths: Any) -> Vector:
@@ -87,11 +89,12 @@ def schedules(
     rng: Generator, stairs: Bound = staircase, halving: Bound = doubling, bound: Bound = stages
 ) -> Iterator[Comparison]:
     first, factor, stage = rng.uniform(0.5, 2), rng.uniform(0.2, 0.9), np.arange(4)
-    for rule, expected in (
+    cases: Any = (
         (stairs(first, 3, factor), bound(first * factor**stage, 3)),
         (halving(first, 3), bound(first / 2**stage, 3 * 2**stage)),
         (diminishing(first), first / np.sqrt(stage + 1)),
-    ):
+    )
+    for rule, expected in cases:
         yield equal([rule(None, None, None, k) for k in range(len(expected))], expected, 1e-12)
 
 
@@ -150,7 +153,7 @@ def cheap_forms(
 ) -> Iterator[Comparison]:
     f, x0 = _classifier(rng, 0.3)
     for batch in (1, 3):
-        shared = {"step": harmonic(0.3, 5), "batch": batch, "rng": rng.integers(2**31)}
+        shared: Any = {"step": harmonic(0.3, 5), "batch": batch, "rng": rng.integers(2**31)}
         every_fifth = record(lazy, f, x0, 2, stride=5, **shared).x
         yield equal(every_fifth, bound(sgd, f, x0, 10, **shared)[::5], 1e-10)
     proximal = record(svrg, f, x0, 2, step=0.4, r=L1(0.2), batch=f.n, length=3, rng=rng).x

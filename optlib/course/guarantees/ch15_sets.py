@@ -85,8 +85,8 @@ def model_slope(g: Vector, H: Vector, p: Vector) -> Vector:
 def _clipped(f: Any, x0: Vector, domain: Any, **settings: Any) -> Iterator[State]:
     """L-BFGS with each trial point clipped, which ignores the bounds in its model."""
 
-    def search(f: Any, here: Any, p: Vector, step: float) -> Any:
-        return settings["search"](f, here, domain.project(here.x + p) - here.x, step, 1.0)
+    def search(f: Any, here: Any, p: Vector, step: float = 1.0, cap: float = 1.0) -> Any:
+        return settings["search"](f, here, domain.project(here.x + p) - here.x, step, cap)
 
     return lbfgs(f, x0, search=search) if settings else lbfgsb(f, x0, domain)
 

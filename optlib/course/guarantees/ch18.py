@@ -444,8 +444,8 @@ def switching(
     yield at_most(inside.distance(0), 0.5)
     # Steep lines, each from a point that only just fails, so that a step removes no more.
     line = MaxAffine([[3.0]])
-    for f, c in ((line, MaxAffine([[-3.0]])), (MaxAffine([[-3.0]]), line)):
-        x0, x1 = record(method, f, [0.1 + 1e-9], 1, constraint=c, eps=0.3).x[:, 0]
+    for f, wall in ((line, MaxAffine([[-3.0]])), (MaxAffine([[-3.0]]), line)):
+        x0, x1 = record(method, f, [0.1 + 1e-9], 1, constraint=wall, eps=0.3).x[:, 0]
         yield at_least(x0**2 - x1**2, (0.3 / 3) ** 2).attains(1.0)
 
 

@@ -502,3 +502,7 @@ def sparsa_steps(
                 if p.f(end) + r(end) <= F[max(k - 4, 0) : k + 1].max() - margin:
                     break
             yield equal(end, x[k + 1], 1e-8)
+        # A step that raises f passes if it lowers F.
+        yield equal(
+            record(form, Quadratic([[1]], [1]), _ONE, 1, r=L1(0.4), step=1.0).x[1], 0.6, 1e-12
+        )

@@ -58,9 +58,9 @@ def one_flow(
     start, C = (M + M.T for M in 0.5 * rng.standard_normal((2, 3, 3)))
     X = [(E := expm(start - t * C)) / np.trace(E) for t in (0, 0.3, 0.6)]
     yield equal(descend(C, X[0], 0.3, MatrixEntropy(), 2), X, 1e-9)
-    for cost, x, mirror, least in (
+    for cost, x, entropy, least in (
         (c, x0, SimplexEntropy(), c.min()),
         (C, X[0], MatrixEntropy(), np.linalg.eigvalsh(C)[0]),
     ):
-        trace = record(mirror_descent, linear(cost), x, 2, step=0.3, mirror=mirror)
+        trace = record(mirror_descent, linear(cost), x, 2, step=0.3, mirror=entropy)
         yield equal(trace.certificate, trace.gap(least), 1e-10)

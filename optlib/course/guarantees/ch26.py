@@ -63,7 +63,9 @@ def gap_on_the_path(rng: Generator, bound: Bound = central_gap) -> Iterator[Comp
             x, y, s = trace.x[-1], trace.info("y")[-1], trace.info("s")[-1]
             yield equal(f(x) - (A @ x0) @ y, bound(F.theta, mu), tolerance=1e-7)
             yield equal(s, -mu * F.grad(x), tolerance=1e-7)
-            yield at_most(F.conjugate(s), np.finfo(float).max)
+            # On the way there, no gap is certified before its s is dual feasible.
+            certified = trace.info("s")[np.isfinite(trace.certificate)]
+            yield at_most([F.conjugate(v) for v in (certified[0], s)], np.finfo(float).max)
 
 
 @guarantee(
