@@ -70,7 +70,7 @@ def _named(cell: Any, chapter: Chapter) -> Iterator[tuple[str, str]]:
 def figure(cell: Any, chapter: Chapter) -> Numbered | None:
     """The figure that this cell shows, if it shows one."""
     caption = _caption(cell)
-    return caption and numbers(chapter)[_figure_anchor(caption)]
+    return numbers(chapter)[_figure_anchor(caption)] if caption else None
 
 
 def _caption(cell: Any) -> ast.expr | None:

@@ -40,10 +40,42 @@ def _field(generators: frozenset[Expr]) -> Any:
 
 
 @lru_cache(maxsize=20_000)
+def _fraction(expression: Expr) -> Any:
+    """As an element of its field. A cancellation is dear, so there is only one, at the end."""
+    field = field_of([expression])
+    ring, generators = field.ring, dict(zip(field.symbols, field.ring.gens, strict=True))
+
+    def quotient(part: Expr) -> tuple[Any, Any]:
+        if part in generators or part.is_Rational:
+            return generators.get(part) or ring(part), ring.one
+        if part.is_Pow and part.exp.is_Integer:
+            top, bottom = quotient(part.base)[:: 1 if part.exp > 0 else -1]
+            return top ** abs(int(part.exp)), bottom ** abs(int(part.exp))
+        if not (part.is_Add or part.is_Mul):
+            whole = field.from_expr(part)
+            return whole.numer, whole.denom
+        (top, bottom), *others = map(quotient, part.args)
+        for upper, lower in others:
+            if part.is_Mul:
+                top, bottom = top * upper, bottom * lower
+            elif lower == bottom:
+                top = top + upper
+            else:
+                _, own, other = bottom.cofactors(lower)
+                top, bottom = top * other + upper * own, bottom * other
+        return top, bottom
+
+    top, bottom = quotient(expression)
+    if not bottom:
+        raise ZeroDivisionError(f"{expression} divides by zero")
+    return field.new(top, bottom)
+
+
+@lru_cache(maxsize=20_000)
 def lowest_terms(expression: Expr) -> Expr:
     if expression.is_Atom:
         return expression
-    return field_of([expression]).from_expr(expression).as_expr()
+    return _fraction(expression).as_expr()
 
 
 class Signs:
@@ -63,13 +95,13 @@ class Signs:
         expression = lowest_terms(expression)
         roots = {term for term in unknowns(expression) if isinstance(term, Root)}
         if len(roots) == 1:  # it is no rational function, so nothing else can cancel it
-            top = field_of([expression]).from_expr(expression).numer
+            top = _fraction(expression).numer
             return all(map(self.is_zero, _split(top, *roots)))
         return bool(expression == 0 or (roots and self.sign(expression) == 0))
 
     def _sign(self, expression: Expr) -> int | None:
         """1 or -1 if that is the sign almost everywhere, 0 for zero, and None if we cannot tell."""
-        fraction = field_of([expression]).from_expr(expression)
+        fraction = _fraction(expression)
         top = self._polynomial_sign(fraction.numer)
         bottom = self._polynomial_sign(fraction.denom) if top else 1
         return top * bottom if top is not None and bottom else None
@@ -79,7 +111,7 @@ class Signs:
             return int(sympy.sign(polynomial.as_expr()))
         if root := self._last(a for a in _generators(polynomial) if isinstance(a, Root)):
             return self._sign_with_root(*_split(polynomial, root), root.args[0])
-        constant, factors = polynomial.factor_list()
+        constant, factors = _factors(polynomial)
         signs = [self._factor_sign(factor) for factor, power in factors if power % 2]
         return None if None in signs else (-1) ** (signs.count(-1) + (constant < 0))
 
@@ -104,7 +136,7 @@ class Signs:
 
     def _never_zero(self, expression: Expr) -> bool:
         """Whether it keeps off zero everywhere, at the closed ends of the ranges too."""
-        top = field_of([expression]).from_expr(expression).numer
+        top = _fraction(expression).numer
         if top.is_ground:
             return bool(top)
         if root := self._last(a for a in _generators(top) if isinstance(a, Root)):
@@ -113,7 +145,7 @@ class Signs:
             if signs <= {0, 1} or signs <= {0, -1}:
                 return self.never_zero(a) or self.never_zero(b * square)
             return self.never_zero(a**2 - b**2 * square)
-        return all(self._factor_never_zero(factor) for factor, _ in top.factor_list()[1])
+        return all(self._factor_never_zero(factor) for factor, _ in _factors(top)[1])
 
     def _factor_never_zero(self, factor: Any) -> bool:
         unknown = self._last(a for a in _generators(factor) if not a.is_Dummy)
@@ -164,6 +196,15 @@ class Signs:
         places = self._inside(unknown) * 3 + list(self.range_of(unknown).closed)
         place = rng.choice(places).xreplace(values)
         return place.xreplace(dict.fromkeys(place.free_symbols, size))
+
+
+@lru_cache(maxsize=20_000)
+def _factors(polynomial: Any) -> tuple[Any, list[tuple[Any, int]]]:
+    """As `factor_list`, which is slow even on a monomial, the commonest case."""
+    if len(polynomial) > 1:
+        return polynomial.factor_list()
+    powers = zip(polynomial.ring.gens, polynomial.degrees(), strict=True)
+    return polynomial.LC, [(generator, power) for generator, power in powers if power]
 
 
 def _generators(polynomial: Any) -> list[Expr]:
