@@ -58,7 +58,7 @@ class _Provisioner(LocalProvisioner):
         process = multiprocessing.get_context("forkserver").Process(target=_kernel, args=arguments)
         process.start()
         self.process = _AsPopen(process)  # type: ignore[assignment]
-        self.pid = self.pgid = process.pid  # type: ignore[assignment]
+        self.pid = self.pgid = process.pid
         return self.connection_info
 
 
