@@ -8,6 +8,7 @@ parts:
       - file: map
       - file: routes
       - file: plans
+      - file: slides
       - file: notation
   - caption: Foundations
     chapters:

@@ -14,6 +14,7 @@ for _package in (
     "sphinx_book_theme",
     "sphinx_copybutton",
     "sphinx_external_toc",
+    "sphinx_revealjs",
     "sphinx-mathjax-offline",
     "tqdm",
 ):

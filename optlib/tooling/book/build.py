@@ -45,7 +45,7 @@ def build(
             print("Rendering", flush=True)
             sources = stage(root, notebooks)
             render(sources, work)
-            files = rendered(work) | sources.pictures
+            files = rendered(work) | sources.extras
             pages = {name: html.decode() for name, html in files.items() if name.endswith(".html")}
             files |= passages.scripts(pages)
             for chapter in chosen:

@@ -104,6 +104,8 @@ def _add_buttons(app: Sphinx, page: str, _: str, context: dict[str, Any], tree: 
     download = context["pathto"](f"workbook/{name}.ipynb", True)
     tooltip = "Download this chapter as a notebook, without solutions"
     add("download-workbook", "Workbook", download, "fas fa-download", tooltip)
+    deck = context["pathto"](f"slides/{name}.html", True)
+    add("slides", "Slides", deck, "fas fa-person-chalkboard", "Open this chapter's lecture deck")
     for service, url in hosting.launchers(name).items():
         add("hosted", service, url, _LOGOS[service], f"Open the workbook on {service}")
     if url := hosting.error_report(name):

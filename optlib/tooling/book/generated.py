@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 
 from optlib.course.verification import TEXTS
-from optlib.tooling.book import bibliography, chapter_map, glossary, listings, reference
+from optlib.tooling.book import bibliography, chapter_map, glossary, listings, reference, slides
 from optlib.tooling.book.contents import Contents
 from optlib.tooling.book.errors import BuildFailed
 
@@ -30,6 +30,7 @@ GENERATORS: dict[str, Callable[[Contents], str]] = {
     "guarantees": listings.guarantee_table,
     "cited-works": bibliography.cited_works,
     "glossary": glossary.entries,
+    "slides": slides.listing,
     "api": reference.overview,
     **{f"route-{key}": partial(listings.route, key) for key in TEXTS},
 }

@@ -10,7 +10,7 @@ from optlib.course.index import index
 from optlib.course.verification import citation
 
 # These pages only repeat what the chapters and the reference say.
-_LISTS = re.compile(r"(api|guarantees|map|methods|routes|search)\.html|_modules/.*")
+_LISTS = re.compile(r"(api|guarantees|map|methods|routes|search)\.html|(_modules|slides)/.*")
 _BOX = r'<blockquote class="box [^"]*" id="(?P<box>[^"]+)">(?P<statement>.*?)</blockquote>'
 _EQUATION = r'<div class="math[^"]*" id="(?P<equation>equation-[^"]+)">.*?</div>'
 _PASSAGE = re.compile(

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from optlib.course.chapters import Chapter, chapters
-from optlib.tooling.book import cells, figures, reference
+from optlib.tooling.book import cells, figures, reference, slides
 from optlib.tooling.book.contents import read_contents
 from optlib.tooling.book.generated import expand
 from optlib.tooling.book.links import relink
@@ -21,12 +21,12 @@ from optlib.tooling.numbering import number_links, number_prose
 class Sources:
     """The files by name, and a fingerprint of all that shows on every page, such as the sidebar.
 
-    `pictures` go into the book as they are, without Sphinx.
+    `extras`, the pictures and the slides, go into the book as they are, without Sphinx.
     """
 
     files: dict[str, bytes]
     frame: str
-    pictures: dict[str, bytes]
+    extras: dict[str, bytes]
 
 
 def stage(root: Path, notebooks: Mapping[Chapter, Any]) -> Sources:
@@ -40,6 +40,9 @@ def stage(root: Path, notebooks: Mapping[Chapter, Any]) -> Sources:
     files["_toc.yml"] = contents.for_sphinx({"api": [name[:-3] for name in families]})
     frame, prose = digest(files, titles), prose | families
 
+    extras = slides.library()
+    for chapter, notebook in notebooks.items():
+        extras |= figures.extract(notebook, chapter)
     built, known = list(notebooks), chapters(root=root)
     for name, text in prose.items():
         source = f"book/{name}"
@@ -47,21 +50,21 @@ def stage(root: Path, notebooks: Mapping[Chapter, Any]) -> Sources:
         text = Mentions(source, titles, library_names() if families else {}).link(text)
         files[name] = relink(text, source, built, known).encode()
 
-    def page(chapter: Chapter, source: str) -> bytes:
+    def page(chapter: Chapter, source: str) -> Any:
         notebook = notebooks[chapter]
         mentions = Mentions(source, titles, library_names(notebook) if families else {})
 
         def adapt(markdown: str) -> str:
             return relink(mentions.link(number_prose(markdown, chapter)), source, built, known)
 
-        return json.dumps(cells.page(notebook, adapt), sort_keys=True).encode()
+        return cells.page(notebook, adapt)
 
-    pictures: dict[str, bytes] = {}
-    for chapter, notebook in notebooks.items():
-        pictures |= figures.extract(notebook, chapter)
+    for chapter in notebooks:
         name = f"notebooks/{chapter.name}.ipynb"
-        files[name] = page(chapter, name)
-    return Sources(files, frame, pictures)
+        staged = page(chapter, name)
+        files[name] = json.dumps(staged, sort_keys=True).encode()
+        extras[slides.address(chapter.name)] = slides.deck(chapter, staged)
+    return Sources(files, frame, extras)
 
 
 def _heading(markdown: str) -> str:
