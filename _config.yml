@@ -27,6 +27,7 @@ theme:
   home_page_in_toc: false
   show_toc_level: 1
   max_navbar_depth: 2
+  collapse_navbar: true
   toc_title: On this page
   use_download_button: false
   use_fullscreen_button: false

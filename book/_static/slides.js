@@ -28,6 +28,7 @@ window.MathJax = {
         height: HEIGHT,
         margin: 0.02,
         center: false,
+        controlsLayout: "edges",
         display: "flex",
         hash: true,
         slideNumber: "c/t",

@@ -4,6 +4,7 @@ Those imports are a quarter of a chapter's time. Each kernel is still a process 
 none has seen a chapter. Forking is safe only on Linux; elsewhere kernels start as usual.
 """
 
+import atexit
 import gc
 import multiprocessing
 import os
@@ -11,6 +12,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from importlib.metadata import EntryPoint
 from multiprocessing import forkserver
 from multiprocessing.process import BaseProcess
@@ -52,14 +54,22 @@ class _Provisioner(LocalProvisioner):
     async def launch_kernel(self, cmd: list[str], **settings: Any) -> Any:
         environment = dict(settings.get("env") or os.environ)
         with _starting, patch.dict(os.environ, environment):
-            forkserver.set_forkserver_preload(_PRELOADED)
-            forkserver.ensure_running()
+            _start_server()
         arguments = cmd[cmd.index("-f") :], environment, settings.get("cwd") or os.getcwd()
         process = multiprocessing.get_context("forkserver").Process(target=_kernel, args=arguments)
         process.start()
         self.process = _AsPopen(process)  # type: ignore[assignment]
         self.pid = self.pgid = process.pid
         return self.connection_info
+
+
+@cache
+def _start_server() -> None:
+    forkserver.set_forkserver_preload(_PRELOADED)
+    forkserver.ensure_running()
+    # Unless it is waited for, the time of the kernels is not counted as ours.
+    if stop := getattr(forkserver._forkserver, "_stop", None):
+        atexit.register(stop)
 
 
 class _AsPopen:

@@ -22,8 +22,21 @@ def _chapter_list(contents: Contents) -> str:
     return "\n".join(['<div class="parts">', *lines, "</div>"])
 
 
+def _showcase(contents: Contents) -> str:
+    """The first listing and the first slider of chapter 4, as that chapter shows them."""
+    if not (page := contents.chapters.get("04")):
+        return ""
+    outputs = (o for cell in contents.notebooks[page].cells for o in cell.get("outputs", []))
+    shown = [text for output in outputs for text in output.get("data", {}).values()]
+    listing = next((text for text in shown if text.startswith("```python")), "")
+    slider = next((text for text in shown if 'class="optlib-slider"' in text), "")
+    slider = slider.replace('src="../', 'src="').replace('href="#', f'href="{page}.html#')
+    return f'<div class="showcase">\n\n{listing}\n\n{slider}\n\n</div>'
+
+
 GENERATORS: dict[str, Callable[[Contents], str]] = {
     "chapters": _chapter_list,
+    "showcase": _showcase,
     "map": chapter_map.drawing,
     "needs": chapter_map.listing,
     "methods": listings.method_index,

@@ -41,6 +41,7 @@ def reference_environment(scratch: Path, seed: int = 0) -> dict[str, str]:
         **dict.fromkeys(_THREADS, "1"),
         REFERENCE_RUN: str(seed),
         "IPYTHONDIR": str(scratch / "ipython"),
+        "PYDEVD_DISABLE_FILE_VALIDATION": "1",  # or the debugger greets the terminal
         "MPLBACKEND": "module://matplotlib_inline.backend_inline",
     }
 

@@ -19,7 +19,7 @@ from optlib.tooling.book.exports import exports
 _LEFT_ALONE = (
     r"(?P<fence>``+).*?(?P=fence)|(?<!\\)(?P<dollars>\$\$?).+?(?P=dollars)"
     r"|\[(?:[^\[\]]|\[[^\[\]]*\])*\]\([^\s()]*\)"
-    r"|<(?P<tag>a|summary|small(?= id)|svg)\b.*?</(?P=tag)>"
+    r"|<(?P<tag>a|summary|small(?= id)|svg|figure)\b.*?</(?P=tag)>"
     r"|</?\w[^<>]*>|^#+ [^\n]*|\*\*Exercise \S+\*\*"
 )
 _TEXTS = "|".join(TEXTS.values()).replace(" ", r"\s")

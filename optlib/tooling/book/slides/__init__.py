@@ -34,10 +34,13 @@ def _sections(slides: Iterable[Slide]) -> str:
     columns: list[list[str]] = []
     for slide in slides:
         level = 1 if slide.kind == "title" else 2
-        html = f'<section class="{slide.kind}"><h{level}>{slide.title}</h{level}>\n<div class="body">{slide.html}</div></section>'
+        heading, body = (
+            f"<h{level}>{slide.title}</h{level}>",
+            f'<div class="body">{slide.html}</div>',
+        )
         if slide.kind != "proof":
             columns.append([])
-        columns[-1].append(html)
+        columns[-1].append(f'<section class="{slide.kind}">{heading}\n{body}</section>')
     return "\n".join(
         f"<section>{''.join(column)}</section>" if column[1:] else column[0] for column in columns
     )

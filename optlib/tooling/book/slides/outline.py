@@ -1,4 +1,4 @@
-"""Which blocks of a chapter go on slides. A paragraph is taken whole, so it keeps its conditions."""
+"""Which blocks of a chapter go on slides. A paragraph is taken whole, with its conditions."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from optlib.tooling.book.slides.blocks import Block
 
 _LINES_A_SLIDE, _LETTERS_A_LINE = 12, 85
+_PROOF = re.compile(r"[Pp]roof|^Why ")
 _RESULT = re.compile(r"(?:Theorem|Lemma|Proposition|Corollary) [\d.]+")
 
 
@@ -37,23 +38,24 @@ def _section(title: str, body: list[Block], is_problem: bool) -> Iterator[Slide]
     run: list[Block] = []  # the prose since the last thing that has a slide of its own
     end_of_proof = 0
     for n, block in enumerate([*body, Block("heading", "")]):
-        if n < end_of_proof or block.fold:
+        if n < end_of_proof or (block.fold and not _PROOF.search(block.fold)):
             continue
-        if block.kind in ("text", "display"):
+        if block.kind in ("text", "display") and not block.fold:
             run.append(block)
             continue
-        is_wanted = is_problem or title == "In practice"
-        yield from _paged(
-            "problem" if is_problem else "text", title, run if is_wanted else _formulas(run)
-        )
+        result = _RESULT.match(block.text) if block.kind == "box" else None
+        proof = _proof(body[n if block.fold else n + 1 :]) if result or block.fold else []
+        if not (is_problem or title == "In practice" or any("∎" in each.html for each in run)):
+            # What leads up to a listing is its update, and to a result with no proof, the argument.
+            is_prepared = block.kind == "listing" or (result and not proof)
+            run = list(_formulas(run)) or (run[-1:] if is_prepared else [])
+        yield from _paged("problem" if is_problem else "text", title, run)
         run, is_problem = [], False
-        if block.kind != "heading":
+        if block.kind != "heading" and not block.fold:
             is_pitfall = block.kind == "box" and block.text.startswith("Pitfall")
             yield Slide("pitfall" if is_pitfall else block.kind, title, block.html)
-        if block.kind == "box" and (result := _RESULT.match(block.text)):
-            proof = _proof(body[n + 1 :])
-            yield from _paged("proof", f"Proof of {result[0]}", proof)
-            end_of_proof = n + 1 + len(proof)
+        yield from _paged("proof", block.fold or f"Proof of {result and result[0]}", proof)
+        end_of_proof = n + len(proof) + (not block.fold)
 
 
 def _formulas(run: list[Block]) -> Iterator[Block]:
@@ -70,7 +72,7 @@ def _proof(after: list[Block]) -> list[Block]:
     for n, block in enumerate(after):
         if block.kind not in ("text", "display") and not block.fold:
             break
-        is_last_folded = "proof" in block.fold.lower() and (
+        is_last_folded = _PROOF.search(block.fold) and (
             n + 1 == len(after) or after[n + 1].fold != block.fold
         )
         if is_last_folded or ("∎" in block.html and not block.fold):
