@@ -93,6 +93,13 @@ def course(new_course):
     return new_course()
 
 
+@pytest.fixture(scope="session")
+def book(pytestconfig):
+    command = [sys.executable, "-m", "optlib", "build", *pytestconfig.getoption("chapter")]
+    subprocess.run(command, cwd=source_root(), check=True)
+    return source_root() / "_build" / "html"
+
+
 @pytest.fixture(scope="module")
 def browser():
     playwright = pytest.importorskip("playwright.sync_api")
@@ -110,15 +117,16 @@ def visit(browser):
     """Opens a file with the network off. The page's `faults` are its errors and its requests."""
     window = browser.new_context(offline=True)  # a tab costs far less than a new window
 
-    def open_page(path, anchor=""):
+    def open_page(path, anchor="", *, width=1280, until="Formulas.all()"):
         page = window.new_page()
+        page.set_viewport_size({"width": width, "height": 720})
         page.set_default_timeout(120_000)
         faults = page.faults = []
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("requestfailed", lambda request: faults.append(request.url))
         page.on("request", lambda r: r.url.startswith("http") and faults.append(r.url))
         page.goto(path.as_uri() + anchor)
-        page.evaluate("async () => { await Formulas.all(); await document.fonts.ready }")
+        page.evaluate(f"async () => {{ await {until}; await document.fonts.ready }}")
         return page
 
     return open_page

@@ -2,16 +2,15 @@
 
 import json
 import re
-import subprocess
-import sys
 from functools import cache
 from html.parser import HTMLParser
 from urllib.parse import unquote, urlsplit
 
 import pytest
 
-from optlib.course.chapters import chapters, exercise_cells, source_root, tags
+from optlib.course.chapters import chapters, exercise_cells, tags
 from optlib.course.index import index
+from optlib.tooling.numbering import numbers
 from tests.book import formulas
 
 pytestmark = pytest.mark.slow
@@ -49,6 +48,8 @@ OUT_OF_VIEW = """async ids => {
     }
     return lost;
 }"""
+NUMBERED = r"""() => Object.fromEntries([...document.querySelectorAll('.box[id], figure[id]')].map(
+    it => [it.id, it.querySelector('.box-title, .number').textContent.match(/\w+ \d+\.\d+/)[0]]))"""
 
 
 class Addresses(HTMLParser):
@@ -89,13 +90,6 @@ def sideways_scroll(page):
     set_folds(page, True)
     page.evaluate("new Promise(done => requestAnimationFrame(() => setTimeout(done)))")
     return page.evaluate("document.documentElement.scrollWidth - innerWidth")
-
-
-@pytest.fixture(scope="session")
-def book(pytestconfig):
-    command = [sys.executable, "-m", "optlib", "build", *pytestconfig.getoption("chapter")]
-    subprocess.run(command, cwd=source_root(), check=True)
-    return source_root() / "_build" / "html"
 
 
 @pytest.fixture(
@@ -211,13 +205,26 @@ def test_page_fits_a_phone_and_paper(page, chapter, pytestconfig):
     assert sideways_scroll(page) == 0
 
 
+def test_results_and_figures_bear_the_numbers_of_the_source(page, chapter):
+    shown = page.evaluate(NUMBERED)
+    expected = {name: str(e) for name, e in numbers(chapter).items() if e.kind != "Equation"}
+    assert shown == expected
+
+
+def test_formulas_are_no_tab_stops(page):
+    assert page.locator("mjx-container[tabindex='0']").count() == 0
+
+
 def test_page_is_under_three_megabytes(book, chapter):
-    assert (book / chapter.page).stat().st_size < 3_000_000
+    pictures = (book / "figures" / chapter.number).iterdir()
+    assert sum(path.stat().st_size for path in (book / chapter.page, *pictures)) < 3_000_000
 
 
 def test_other_pages(visit, book):
     paths = [
-        path for path in book.rglob("*.html") if path.parent.name not in ("notebooks", "_static")
+        path
+        for path in book.rglob("*.html")
+        if path.parent.name not in ("notebooks", "slides", "_static")
     ]
     assert book / "index.html" in paths
     for path in paths:
@@ -227,22 +234,6 @@ def test_other_pages(visit, book):
         with visit(path) as page:
             assert page.faults + page.evaluate(TEX_ERRORS) == [], path
             assert sideways_scroll(page) == 0, path
-
-
-@pytest.mark.parametrize("kind", ["methods", "guarantees", "exercises"])
-def test_search_leads_to_an_id(visit, book, kind):
-    built = [entry for entry in index()[kind] if entry["page"]]
-    built = [entry for entry in built if (book / entry["page"].split("#")[0]).exists()]
-    for entry in built[:1] + built[-1:]:
-        with visit(book / "search.html", f"?q={entry['id']}") as page:
-            page.wait_for_selector(f'ul.search a[href$="{entry["page"]}"]', timeout=30_000)
-
-
-def test_guarantees_are_filtered_as_one_types(visit, book):
-    with visit(book / "guarantees.html") as page:
-        assert page.locator("article table").count() == 1
-        page.locator(".filtered input").fill("wr-THM-3.3 smooth")
-        assert page.locator("article tbody tr:visible").count() == 1
 
 
 def test_book_holds_no_copy_of_the_sources(book):
