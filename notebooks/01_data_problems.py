@@ -74,6 +74,8 @@ plots.show(
 # %% [markdown]
 # Almost every model in this book is built to one pattern. There are $n$ samples. A vector $x$ of $d$ adjustable numbers makes a prediction for each. A **loss** says how bad that prediction is, and a **regularizer** $r$ says how little we like $x$ itself. Then we solve
 #
+# <a id="equation-empirical-risk"></a>
+#
 # $$
 # \text{minimize } \frac1n \sum_{i=1}^n \text{loss}_i(x) + \lambda\, r(x) .
 # $$
@@ -153,7 +155,7 @@ plots.show(
 # %% [markdown]
 # The better fit is the worse predictor. That is *overfitting*, and it is worth remembering whenever we labour for the last digit of a minimum.
 #
-# For an optimizer, this is the friendliest problem there is. The bowl is *smooth*, so its slope is a reliable guide, and *convex*, so it has no false bottoms. The only trouble is that it may be much steeper in some directions than in others. [Chapter 4](04_gradient_descent.ipynb) finds what that costs,
+# For an optimizer, this is the friendliest problem there is. The bowl is *smooth*, so its slope is a reliable guide, and *convex*, so it has no false bottoms. The only trouble is that it may be much steeper in some directions than in others. [Chapter 4](04_gradient_descent.ipynb#what-the-condition-number-costs) finds what that costs,
 # and chapters [6](06_momentum.ipynb) and [8](08_conjugate_gradients.ipynb) bring the cost down.
 
 # %% [markdown] tags=["question"]
@@ -185,12 +187,13 @@ plots.show(
 #
 # The ridge makes a little use of every pixel that is inked in any of the 80 images. Suppose that we would rather use a few, because sensors cost money or because we want an explanation. Trying all the subsets is hopeless. But a tiny change to the penalty does the job: charge for the absolute values of the weights, and not their squares. This is the **lasso**:
 #
+# <a id="equation-lasso"></a>
+#
 # $$
 # \text{minimize } \tfrac12 \|Ax - b\|^2 + \lambda \sum_j |x_j| .
 # $$
 #
-# The sum is written $\|x\|_1$. The solutions for all values of $\lambda$ make up the **lasso path**, and the
-# slider below walks along it.
+# The sum is written $\|x\|_1$. The solutions for all values of $\lambda$ make up the **lasso path**, and the figure below walks along it.
 
 # %%
 x = lasso(A, b, lam=0.5, tol=1e-10).x
@@ -232,7 +235,7 @@ plots.slider(
 # %% [markdown]
 # Why exact zeros? Near zero, a square is so flat that a small weight is almost free. An absolute value charges full price from the start, so a weight stays at zero until the data pull on it harder than $\lambda$.
 #
-# The zeros come from the *corner* of $|x_j|$, and the corner is also what makes the lasso harder. A solution with a zero in it sits exactly where the gradient does not exist. [Chapter 17](17_subgradients.ipynb) says what replaces it, and [chapter 20](20_proximal.ipynb) builds the solver that we just called.
+# The zeros come from the *corner* of $|x_j|$, and the corner is also what makes the lasso harder. A solution with a zero in it sits exactly where the gradient does not exist. [Chapter 17](17_subgradients.ipynb#every-line-that-stays-underneath) says what replaces it, and [chapter 20](20_proximal.ipynb#from-ista-to-a-solver) builds the solver that we just called.
 
 # %% [markdown] tags=["method:logistic-regression"]
 # ## Is it a 3 or an 8?
@@ -288,8 +291,8 @@ plots.show(
 )
 
 # %% [markdown]
-# To a statistician these two are near twins. To an optimizer they are not related. The logistic loss is smooth, and [Newton's method](09_newton.ipynb) finished it in a handful of steps. The hinge has a corner for every sample, and we solved it by rewriting it with constraints, for the
-# [interior-point method](26_interior_point.ipynb). With a million samples we would do neither, and would look at [one sample at a time](11_stochastic_gradient.ipynb).
+# To a statistician these two are near twins. To an optimizer they are not related. The logistic loss is smooth, and [Newton's method](09_newton.ipynb#newton) finished it in a handful of steps. The hinge has a corner for every sample, and we solved it by rewriting it with constraints, for the
+# [interior-point method](26_interior_point.ipynb#the-method-that-people-use). With a million samples we would do neither, and would look at [one sample at a time](11_stochastic_gradient.ipynb#stochastic-gradient).
 
 # %% [markdown] tags=["question"]
 # > **Question.** Why do we not hand the number of mistakes itself to a gradient method?
@@ -366,7 +369,7 @@ plots.show(
 
 # %% [markdown]
 # Two things are new. There are **constraints**, the subject of [chapter 15](15_projections.ipynb) and the last part of the book. And the problem is **not convex**. Shuffle the ten strokes and you have an equally good answer, but the average of the two answers is a blur. There can be many valleys, and which one we
-# find depends on where we start. Still, it is convex in $U$ for a fixed $V$ and the other way round, and [chapter 12](12_coordinate_descent.ipynb) makes use of that.
+# find depends on where we start. Still, it is convex in $U$ for a fixed $V$ and the other way round, and [chapter 12](12_coordinate_descent.ipynb#from-axes-to-blocks) makes use of that.
 
 # %% [markdown] tags=["method:softmax-regression"]
 # ## Read all ten digits
@@ -425,8 +428,8 @@ plots.show(
 )
 
 # %% [markdown]
-# This objective has 2410 variables and is far from convex, and nothing in this book promises that a solver will get it low. Yet three runs all brought it close to zero. (It never *reaches* zero: with no penalty, this loss has no minimizer, as the first pitfall below explains.) On digits this clean the extra layer gains only a few points of accuracy over the templates, if any; on photographs it is the whole difference. Nobody worked out the gradient by hand, either:
-# [chapter 13](13_autodiff.ipynb) shows how a program differentiates itself, and [chapter 14](14_deep_learning.ipynb) has the optimizers that train far larger networks.
+# This objective has 2410 variables and is far from convex, and nothing in this book promises that a solver will get it low. Yet three runs all brought it close to zero. (It never *reaches* zero: with no penalty, this loss has no minimizer, as [the first pitfall](01_data_problems.ipynb#pitfall-there-may-be-no-minimum) below explains.) On digits this clean the extra layer gains only a few points of accuracy over the templates, if any; on photographs it is the whole difference. Nobody worked out the gradient by hand, either:
+# [chapter 13](13_autodiff.ipynb#a-tape-in-forty-lines) shows how a program differentiates itself, and [chapter 14](14_deep_learning.ipynb) has the optimizers that train far larger networks.
 #
 # ## Pitfalls
 #
@@ -483,7 +486,7 @@ print(
 # <details>
 # <summary>The gradient is small at its answer.</summary>
 #
-# **Yes.** That is what it measured. [Chapter 2](02_convexity.ipynb) shows when a small gradient means a nearly least value.
+# **Yes.** That is what it measured. [Chapter 2](02_convexity.ipynb#theorem-the-gradient-is-a-certificate) shows when a small gradient means a nearly least value.
 #
 # </details>
 
@@ -523,7 +526,7 @@ plots.show(
 # %% [markdown] tags=["method:least-absolute-deviations", "method:nonnegative-least-squares", "method:minimum-norm-solution", "method:poisson-inverse-problem"]
 # ## A gallery
 #
-# Change the loss, the regularizer or the constraints, and the pattern gives many more models. Open a fold for their definitions, and the code to see each one solved.
+# Change the loss, the regularizer or the constraints, and [the pattern](01_data_problems.ipynb#equation-empirical-risk) gives many more models. Open a fold for their definitions, and the code to see each one solved.
 #
 # <details>
 # <summary>Other ways to fit a vector</summary>
@@ -531,7 +534,7 @@ plots.show(
 # - **Least absolute deviations** minimizes $\|Ax - b\|_1$, and shrugs off outliers. It can be rewritten as a *linear program*, in which the objective and all the constraints are linear.
 # - **Nonnegative least squares** adds $x \ge 0$, for weights that are amounts of something.
 # - With independent equations that are fewer than the unknowns, the **solution of least norm** is $A^\top (AA^\top)^{-1} b$.
-# - When $b$ holds counts, as of photons, the natural loss is **Poisson's**, $\sum_i (Ax)_i - b_i \log (Ax)_i$, over $x \ge 0$. For $A \ge 0$ it is convex, but its curvature has no bound; see [chapter 22](22_mirror_descent.ipynb).
+# - When $b$ holds counts, as of photons, the natural loss is **Poisson's**, $\sum_i (Ax)_i - b_i \log (Ax)_i$, over $x \ge 0$. For $A \ge 0$ it is convex, but its curvature has no bound; see [chapter 22](22_mirror_descent.ipynb#when-no-parabola-fits).
 #
 # </details>
 
@@ -571,7 +574,7 @@ print("Poisson, in thousands; the truth is 1, 2 and 0.5:", glow.round(1))
 # <summary>Other regularizers, and curved boundaries</summary>
 #
 # - The **group norm** adds up the Euclidean norms of groups of weights, so that whole groups vanish together. **Total variation** adds up the jumps between neighbours, in a signal or a picture, and favours flat pieces. With the lasso's penalty as well, it is the **fused lasso**.
-# - The support vector machine can be solved through its [dual](23_kkt.ipynb), in which the samples appear only as inner products. Replace those by a **kernel**, such as $e^{-\|a_i - a_j\|^2/(2\sigma^2)}$, and the boundary can curve.
+# - The support vector machine can be solved through its [dual](23_kkt.ipynb#the-support-vector-machine-through-its-dual), in which the samples appear only as inner products. Replace those by a **kernel**, such as $e^{-\|a_i - a_j\|^2/(2\sigma^2)}$, and the boundary can curve.
 #
 # </details>
 
@@ -598,7 +601,7 @@ print(f"kernel SVM: {np.sum(weights > 1e-3)} of 80 images carry the boundary")
 # <summary>Fitting a matrix</summary>
 #
 # - In **matrix sensing** we see a few linear measurements $\langle A_i, X \rangle$ of a matrix that we believe to have low rank. If each is a single entry, as with film ratings, it is *matrix completion*. To minimize the rank itself is hard, so we penalize the sum of the singular values. This **nuclear norm** is to rank what the lasso's penalty is to
-#   sparsity. [Chapter 16](16_frank_wolfe.ipynb) does this at scale.
+#   sparsity. [Chapter 16](16_frank_wolfe.ipynb#a-race-and-a-large-matrix) does this at scale.
 # - The way of Burer and Monteiro (2003) is to write $X = UV^\top$ and minimize over the factors. That gives up convexity, for far fewer variables.
 #
 # </details>
@@ -635,17 +638,17 @@ for name, X in (("nuclear norm", convex), ("factors", np.outer(factors[:8], fact
 #
 # | If your problem is | as in | then try | in chapter |
 # |---|---|---|---|
-# | a convex quadratic | least squares, ridge | a factorization; conjugate gradients if it is large | [8](08_conjugate_gradients.ipynb) |
-# | smooth, with up to a thousand variables | logistic regression | Newton's method or BFGS | [9](09_newton.ipynb), [10](10_quasi_newton.ipynb) |
-# | smooth and larger | softmax regression | L-BFGS, or momentum | [10](10_quasi_newton.ipynb), [6](06_momentum.ipynb) |
-# | a sum over very many samples | a network | stochastic gradients | [11](11_stochastic_gradient.ipynb), [14](14_deep_learning.ipynb) |
-# | easy in each block of variables | a factorization | coordinate descent | [12](12_coordinate_descent.ipynb) |
-# | smooth, over a simple set | nonnegative weights | projections, or Frank-Wolfe | [15](15_projections.ipynb), [16](16_frank_wolfe.ipynb) |
-# | smooth, plus a simple corner | the lasso | proximal methods | [20](20_proximal.ipynb) |
-# | convex, with corners everywhere | the hinge | subgradients, or smoothing | [18](18_subgradient_methods.ipynb), [21](21_fenchel.ipynb) |
-# | smooth, with curved constraints | a design with limits | SQP | [24](24_augmented_lagrangian.ipynb) |
-# | spread over many machines | one model for many hospitals | ADMM | [25](25_admm.ipynb) |
-# | linear, quadratic or conic, and you need many digits | the SVM | an interior-point method | [26](26_interior_point.ipynb) |
+# | a convex quadratic | least squares, ridge | a factorization; conjugate gradients if it is large | [8](08_conjugate_gradients.ipynb#conjugate-gradient) |
+# | smooth, with up to a thousand variables | logistic regression | Newton's method or BFGS | [9](09_newton.ipynb#newton), [10](10_quasi_newton.ipynb#bfgs) |
+# | smooth and larger | softmax regression | L-BFGS, or momentum | [10](10_quasi_newton.ipynb#l-bfgs), [6](06_momentum.ipynb#look-before-you-leap) |
+# | a sum over very many samples | a network | stochastic gradients | [11](11_stochastic_gradient.ipynb#stochastic-gradient), [14](14_deep_learning.ipynb#adam) |
+# | easy in each block of variables | a factorization | coordinate descent | [12](12_coordinate_descent.ipynb#from-axes-to-blocks) |
+# | smooth, over a simple set | nonnegative weights | projections, or Frank-Wolfe | [15](15_projections.ipynb#projected-gradient), [16](16_frank_wolfe.ipynb#frank-wolfe) |
+# | smooth, plus a simple corner | the lasso | proximal methods | [20](20_proximal.ipynb#proximal-gradient) |
+# | convex, with corners everywhere | the hinge | subgradients, or smoothing | [18](18_subgradient_methods.ipynb#subgradient-method), [21](21_fenchel.ipynb#nesterov-smoothing) |
+# | smooth, with curved constraints | a design with limits | SQP | [24](24_augmented_lagrangian.ipynb#sequential-quadratic-programming) |
+# | spread over many machines | one model for many hospitals | ADMM | [25](25_admm.ipynb#consensus-admm) |
+# | linear, quadratic or conic, and you need many digits | the SVM | an interior-point method | [26](26_interior_point.ipynb#the-method-that-people-use) |
 #
 # Two words decided most of those rows: *smooth* and *convex*. The [next chapter](02_convexity.ipynb) says exactly what they mean.
 #
@@ -810,7 +813,7 @@ def one_weight(a, lam):
 # <details>
 # <summary>Solution</summary>
 #
-# The ridge gives $a/(1 + \lambda)$, which is zero only if $a$ is. For the lasso, a positive minimizer must be $a - \lambda$, and a negative one $a + \lambda$. If $|a| \le \lambda$, neither has the right sign, and the minimizer is the corner. So the ridge scales and the lasso *subtracts*. This is the soft threshold, which will be the heart of [chapter 20](20_proximal.ipynb).
+# The ridge gives $a/(1 + \lambda)$, which is zero only if $a$ is. For the lasso, a positive minimizer must be $a - \lambda$, and a negative one $a + \lambda$. If $|a| \le \lambda$, neither has the right sign, and the minimizer is the corner. So the ridge scales and the lasso *subtracts*. This is the soft threshold, which will be the heart of [chapter 20](20_proximal.ipynb#proximal-operator).
 #
 # </details>
 
@@ -829,7 +832,7 @@ check("X-01.4", one_weight)
 #
 # **Exercise X-01.5** · ★★☆
 #
-# Write `silencing_penalty(A, b)`, which returns the least $\lambda$ for which $x = 0$ solves the lasso. This is where a lasso path begins.
+# Write `silencing_penalty(A, b)`, which returns the least $\lambda$ for which $x = 0$ solves [the lasso](01_data_problems.ipynb#equation-lasso). This is where a lasso path begins.
 #
 # <details>
 # <summary>Hint 1</summary>

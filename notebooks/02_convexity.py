@@ -45,7 +45,9 @@ ridge = 0.1  # the weight of the ridge penalty
 # We have thirty measurements from each of 569 breast biopsies. Call them $a_i$, and let the label
 # $y_i$ be $1$ for a malignant tumour and $-1$ for a benign one. A vector of weights $x$ classifies
 # sample $i$ correctly if its **margin** $y_i a_i^\top x$ is positive. We fit the logistic regression of
-# [chapter 1](01_data_problems.ipynb), with a ridge:
+# [chapter 1](01_data_problems.ipynb#logistic-regression), with a ridge:
+#
+# <a id="equation-logistic-loss"></a>
 #
 # $$
 # f(x) = \frac1n \sum_{i=1}^n \ell(y_i a_i^\top x) + \frac{\lambda}{2} \|x\|^2,
@@ -120,6 +122,8 @@ plots.show(
 # the slopes on the way, which we take to be continuous. The guess used the first slope throughout, so its
 # error, the **remainder**, is
 #
+# <a id="equation-remainder"></a>
+#
 # $$
 # f(x + p) - f(x) - \nabla f(x)^\top p = \int_0^1 \big(\nabla f(x + tp) - \nabla f(x)\big)^\top p \, dt .
 # $$
@@ -161,7 +165,7 @@ plots.show(
 #
 # ### Is the gradient right?
 #
-# The lemma settles our first doubt. Take a step $p = hv$ in a random direction $v$, and shrink $h$. With
+# [The lemma](02_convexity.ipynb#lemma-ceiling) settles our first doubt. Take a step $p = hv$ in a random direction $v$, and shrink $h$. With
 # the right gradient, the remainder falls like $h^2$. If the gradient is off by a vector $e$, the
 # remainder contains the term $h\, e^\top v$, and in the end falls only like $h$. This exponent, the *order*, gives the
 # error away, however small it is, as long as it shows above rounding. Let us plant a small one, by
@@ -225,6 +229,8 @@ plots.show(
 # A ceiling tells us where $f$ is certainly low. To rule out a deeper valley we need the opposite. A
 # function is **convex** if its graph never rises above a chord:
 #
+# <a id="equation-chord"></a>
+#
 # $$
 # f\big((1 - t)x + ty\big) \le (1 - t) f(x) + t f(y) \qquad \text{for all } x, y \text{ and } 0 \le t \le 1 .
 # $$
@@ -247,9 +253,9 @@ plots.show(
 # <details>
 # <summary>Proof</summary>
 #
-# By exercise CH-1.1, subtracting $\mu\|x\|^2/2$ turns 1 into the definition of convexity.
+# By exercise CH-1.1, subtracting $\mu\|x\|^2/2$ turns 1 into [the definition of convexity](02_convexity.ipynb#equation-chord).
 # Exercises WR-2.6 and MA-1.5 show that 1 and 2 are equivalent. Add 2 to itself with $x$ and $y$
-# swapped, and you have 3. Conversely, 3 makes the integrand of the remainder at least
+# swapped, and you have 3. Conversely, 3 makes the integrand of [the remainder](02_convexity.ipynb#equation-remainder) at least
 # $\mu t \|p\|^2$, which gives 2. Put $y = x + hv$ in 3, divide by $h^2$ and let $h \to 0$ to get 4.
 # Finally $\nabla f(x + p) - \nabla f(x) = \int_0^1 \nabla^2 f(x + tp)\,p\,dt$ turns 4 into 3. ∎
 #
@@ -267,7 +273,7 @@ plots.show(
 # > $f(\sum_i w_i x_i) \le \sum_i w_i f(x_i)$. Likewise $f(\mathbb{E} X) \le \mathbb{E} f(X)$ for a random point $X$ that has a mean.
 #
 # Build the tangent at the mean. It lies under $f$, and its own average is its height at the mean. (If $f$ has a corner
-# there, [chapter 17](17_subgradients.ipynb) supplies a plane that does as well.)
+# there, [chapter 17](17_subgradients.ipynb#every-line-that-stays-underneath) supplies a plane that does as well.)
 #
 # One seldom proves convexity from the definition. One builds: sums, maxima and positive multiples of
 # convex functions are convex, and so is a convex function of an affine map. Our $\ell$ has a rising
@@ -335,7 +341,7 @@ monotone
 
 # %% [markdown]
 # That holds for every such function, in every dimension. You may also multiply a fact by a weight that is never
-# negative, and the checker completes squares for you. [Chapter 4](04_gradient_descent.ipynb) takes it from here to a
+# negative, and the checker completes squares for you. [Chapter 4](04_gradient_descent.ipynb#a-proof-that-the-computer-checks) takes it from here to a
 # whole run of a method.
 
 # %% [markdown]
@@ -344,7 +350,7 @@ monotone
 # Now put the two assumptions together. At any point $x$, two parabolas share the value and the slope of
 # $f$. The ceiling has curvature $L$, the floor has curvature $\mu$, and the whole graph is trapped
 # between them. Here they are along one line through the space of weights, the line on which $f$ bends
-# most. Move the point of contact.
+# most. Watch them as the point of contact moves.
 
 # %% tags=["hide-input"]
 steepest = np.linalg.eigh(A.T @ A)[1][:, -1]
@@ -408,7 +414,7 @@ plots.slider(
 # there can be: that is a stopping test. The more alike the two parabolas, the better both work, and so
 # the **condition number** $\kappa = L/\mu$ measures how hard a problem is.
 #
-# We can read both constants off the data. The Hessian of our loss is
+# We can read both constants off the data. The Hessian of [our loss](02_convexity.ipynb#equation-logistic-loss) is
 #
 # $$
 # \nabla^2 f(x) = \frac1n \sum_i \ell''(y_i a_i^\top x)\, a_i a_i^\top + \lambda I .
@@ -684,7 +690,7 @@ plots.show(
 # %% [markdown]
 # ## Pitfalls
 #
-# > **Pitfall (Positive curvature is not strong convexity).** The certificate needs one $\mu > 0$ that works
+# > **Pitfall (Positive curvature is not strong convexity).** [The certificate](02_convexity.ipynb#theorem-the-gradient-is-a-certificate) needs one $\mu > 0$ that works
 # > everywhere. Drop the ridge, and give the logistic loss a single sample. Its second derivative is
 # > positive at every point, but it has no minimizer at all. A solver stops wherever the slope has become
 # > small enough, and the answer depends on the tolerance. So it is with any data whose two classes a plane through the origin can separate.
@@ -768,10 +774,10 @@ guarantee_table("02", seed)
 # | Group | For a first pass | It prepares you for |
 # |---|---|---|
 # | Derivatives | MA-1.3, X-02.2 | every gradient that you will ever code |
-# | Convexity | MA-2.12, WR-2.2, X-02.3 | counting iterations, and chapter 17 |
+# | Convexity | MA-2.12, WR-2.2, X-02.3 | counting iterations, and [chapter 17](17_subgradients.ipynb) |
 # | Quadratics | MA-2.10, MA-5.q1 | reading $L$ and $\mu$ off the data |
 # | Strong convexity | MA-6.18, WR-2.6, X-02.7 | stopping tests |
-# | Smoothness | CH-3.1, WR-2.8 | the rates of chapter 4 |
+# | Smoothness | CH-3.1, WR-2.8 | the rates of [chapter 4](04_gradient_descent.ipynb#how-many-steps) |
 #
 # Replace the `raise` line of a stub and run the `check` cell under it. An exercise titled "Checked proof" has its
 # argument checked. In the others, write the proof on paper: the checker tests only the formula
@@ -909,7 +915,7 @@ check("MA-1.2", steepest_ascent)
 #
 # **Exercise X-02.2** · ★☆☆
 #
-# The function `suspect_gradient` is meant to be the gradient of this chapter's loss. Its author checked it
+# The function `suspect_gradient` is meant to be the gradient of [this chapter's loss](02_convexity.ipynb#equation-logistic-loss). Its author checked it
 # at zero, where it passes. Find the bug, explain why that test missed it, and write
 # `repaired_gradient(A, y, l2, x)`.
 #
@@ -1036,7 +1042,7 @@ def curvature_probe(grad, x, v):
 #
 # Each product multiplies the part of $v$ along an eigenvector by its eigenvalue. Relative to the leading
 # part, all others at least halve, so soon $v$ is the leading eigenvector and $\|Hv\|$ the answer. This is
-# the power iteration of [chapter 3](03_fixed_points.ipynb).
+# the power iteration of [chapter 3](03_fixed_points.ipynb#power-iteration).
 #
 # </details>
 
@@ -1190,7 +1196,7 @@ check("WR-2.2", epigraph_height)
 #
 # Here `f` is convex and $0 \le t \le 1$. The pairs $(x, r)$ and $(y, s)$ lie on or above its graph, and `over_x` and `over_y` are the
 # facts $f(x) \le r$ and $f(y) \le s$. (The heights are positive, which costs nothing, as we may add a constant to $f$.)
-# The fact `f.jensen(x, y, t)` is the chord inequality,
+# The fact `f.jensen(x, y, t)` is [the chord inequality](02_convexity.ipynb#equation-chord),
 # $f((1-t)x + ty) \le (1-t)f(x) + tf(y)$. Write `prove_epigraph(p, f, x, r, y, s, t, over_x, over_y)`, which returns a proof
 # that $f((1-t)x + ty) \le (1-t)r + ts$.
 #
@@ -1476,7 +1482,7 @@ check("MA-7.23", monotone_gaps)
 #
 # **Exercise CH-1.1** · ★☆☆
 #
-# Show that $f(x) = \mu\|x\|^2/2$ meets the chord form of strong convexity with equality. Write
+# Show that $f(x) = \mu\|x\|^2/2$ meets the [chord form of strong convexity](02_convexity.ipynb#theorem-four-faces-of-convexity) with equality. Write
 # `parabola_chord_gap(mu, x, y, t)`, which returns $(1-t)f(x) + tf(y) - f((1-t)x + ty)$ as a single product.
 #
 # <details>
@@ -1909,7 +1915,7 @@ check("X-02.5", prove_rise)
 #
 # **Exercise WR-2.6** · ★★☆
 #
-# Solve the chord form of strong convexity for $f(y)$, to get a lower bound for each $0 < t \le 1$. Show that it
+# Solve the [chord form of strong convexity](02_convexity.ipynb#theorem-four-faces-of-convexity) for $f(y)$, to get a lower bound for each $0 < t \le 1$. Show that it
 # tends to the floor as $t \to 0$. Write `chord_minorant(f, x, y, mu, t)`, which returns the bound at this $t$, and its limit.
 #
 # <details>
@@ -2008,7 +2014,7 @@ check("MA-1.5", chord_from_tangents)
 # (1-t)\varphi(0) + t\varphi(1) - \varphi(t) = \int_0^1 K(t, s)\, \varphi''(s)\, ds .
 # $$
 #
-# Deduce the chord form of strong convexity from a Hessian with no eigenvalue below $\mu$. Write
+# Deduce the [chord form of strong convexity](02_convexity.ipynb#theorem-four-faces-of-convexity) from a Hessian with no eigenvalue below $\mu$. Write
 # `chord_kernel(t, s)` for two numbers in $[0, 1]$.
 #
 # <details>
@@ -2097,7 +2103,7 @@ check("SR-3.1", lipschitz_constants)
 #
 # **Exercise CH-3.1** · ★★☆
 #
-# Assume only that $f$ is convex and lies under its ceilings. Prove co-coercivity, and deduce that the
+# Assume only that $f$ is convex and lies under its ceilings. Prove [co-coercivity](02_convexity.ipynb#lemma-co-coercivity), and deduce that the
 # gradient is $L$-Lipschitz. Write `tilted_step(f, x, y, L)`. For $h(z) = f(z) - \nabla f(x)^\top z$, it returns
 # the lowest point $z$ of the ceiling of $h$ built at $y$, and the drop from $h(y)$ that this ceiling promises.
 #
@@ -2198,7 +2204,7 @@ check("X-02.6", prove_cocoercivity)
 #
 # **Exercise WR-2.7** · ★☆☆
 #
-# This retraces the proof of co-coercivity in two short steps. Let $f$ be convex and $L$-smooth, with least value $f_*$. Find the largest $c_1$ with
+# This retraces the proof of [co-coercivity](02_convexity.ipynb#lemma-co-coercivity) in two short steps. Let $f$ be convex and $L$-smooth, with least value $f_*$. Find the largest $c_1$ with
 # $f(x) - f_* \ge c_1\|\nabla f(x)\|^2$. Apply this to tilted functions to get the largest $c_2$ with
 # $\Delta^\top (y - x) \ge c_2\|\Delta\|^2$, where $\Delta = \nabla f(y) - \nabla f(x)$. Write `gap_from_slope(f, x, L)`, which
 # returns a point $z$ with $f(z) \le f(x) - c_1\|\nabla f(x)\|^2$, then $c_1$ and $c_2$. The checker also hands it tilted
@@ -2245,7 +2251,7 @@ check("WR-2.7", gap_from_slope)
 # **Exercise WR-2.8** · ★★★
 #
 # Let $f$ be $L$-smooth and $\mu$-strongly convex, with $\mu < L$. Put $p = y - x$ and
-# $\Delta = \nabla f(y) - \nabla f(x)$. Apply co-coercivity to $h(x) = f(x) - \mu\|x\|^2/2$ to prove
+# $\Delta = \nabla f(y) - \nabla f(x)$. Apply [co-coercivity](02_convexity.ipynb#lemma-co-coercivity) to $h(x) = f(x) - \mu\|x\|^2/2$ to prove
 # $\Delta^\top p \ge a\|p\|^2 + b\|\Delta\|^2$, with equality on the parabolas of curvature $\mu$ and $L$. Write
 # `strong_cocoercivity(f, x, mu, L)`, which returns $\nabla h(x)$, the smoothness constant of $h$, $a$ and $b$.
 #
@@ -2294,6 +2300,6 @@ check("WR-2.8", strong_cocoercivity)
 # - Wright and Recht, chapter 2, prove the forms of Taylor's theorem and the optimality conditions in full.
 #   Tunçel, chapter 2, treats degenerate stationary points and the random tilt.
 # - [Chapter 4](04_gradient_descent.ipynb) turns the two parabolas into a method and its rate, and
-#   [chapter 17](17_subgradients.ipynb) builds floors for functions with corners, such as the hinge.
+#   [chapter 17](17_subgradients.ipynb#every-line-that-stays-underneath) builds floors for functions with corners, such as the hinge.
 # - The biopsies are the Wisconsin diagnostic data of Wolberg and others (1995), as shipped
 #   with scikit-learn.

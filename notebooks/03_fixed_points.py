@@ -46,6 +46,8 @@ seed = 0  # draws the noise, the large web, and the instances on which the guara
 # chance that a link followed from page $j$ leads to page $i$. If $x$ lists the chances of finding the
 # surfer on each page, then one click later they are
 #
+# <a id="equation-pagerank"></a>
+#
 # $$
 # T(x) = q S x + \frac{1 - q}{n} \mathbf{1} .
 # $$
@@ -88,7 +90,7 @@ plots.show(
 #
 # The **fixed-point iteration** is $x_{k+1} = T(x_k)$. In one variable we can watch it. Go up from $x_k$
 # to the graph of $T$, then across to the diagonal, which turns the output into the next input. The fixed
-# point is where graph and diagonal cross. The slider takes $T(x) = a \cos x$ and makes it steeper.
+# point is where graph and diagonal cross. The figure takes $T(x) = a \cos x$ and makes it steeper.
 
 
 # %% tags=["hide-input"]
@@ -162,7 +164,7 @@ print(f"{result.reason} after {result.nit} clicks; agrees: {np.allclose(result.x
 # The first bound says how fast we go. The second is the useful one, since it tells us when to stop
 # without knowing $x_*$. Both hold in the norm in which $T$ contracts, and need not in another.
 #
-# Is a click a contraction? The columns of $S$ are nonnegative and sum to one, so $S$ moves mass around
+# Is [a click](03_fixed_points.ipynb#equation-pagerank) a contraction? The columns of $S$ are nonnegative and sum to one, so $S$ moves mass around
 # without creating any. In the norm $\|x\|_1 = \sum |x_i|$ that reads $\|Sv\|_1 \le \|v\|_1$, and so $T$
 # contracts by the factor $q$, on any web in which every page has a link. The surfer's boredom is what makes it work.
 
@@ -215,7 +217,7 @@ plots.show(
 # <details>
 # <summary>Nothing, without $x_*$.</summary>
 #
-# **No.** The second bound of the theorem needs only the step and the factor.
+# **No.** The second bound of [the theorem](03_fixed_points.ipynb#theorem-contraction) needs only the step and the factor.
 #
 # </details>
 
@@ -243,7 +245,7 @@ plots.show(
 # u(t) \le e^{-ct} u(0) + \int_0^t e^{-c(t-s)}\, b(s)\,ds .
 # $$
 #
-# To prove it, differentiate $e^{ct} u(t)$ and integrate the result. The flows of chapters 4 and 6 are analysed
+# To prove it, differentiate $e^{ct} u(t)$ and integrate the result. The flows of [chapters 4](04_gradient_descent.ipynb#the-flow-has-the-same-rates) and [6](06_momentum.ipynb#roll-a-ball) are analysed
 # in this way.
 #
 # </details>
@@ -269,7 +271,7 @@ plots.show(
 
 # %% [markdown] tags=["method:convergence-order-classification"]
 # Remember this shape. Rounding puts such a plateau under every run, and sampling puts a much higher one
-# under the methods of [chapter 11](11_stochastic_gradient.ipynb).
+# under the methods of [chapter 11](11_stochastic_gradient.ipynb#the-noise-floor).
 #
 # ## Tell a rate from its plot
 #
@@ -386,7 +388,7 @@ plots.table(
 #
 # The tangent is the length of the other parts over that of the leading part. A step multiplies the first by at most $|\lambda_2|$ and the
 # second by $|\lambda_1|$, and rescaling changes no angle. Let us find the largest curvature $L$ of a
-# least-squares problem, as defined in [chapter 2](02_convexity.ipynb), from products alone.
+# least-squares problem, as defined in [chapter 2](02_convexity.ipynb#between-two-parabolas), from products alone.
 
 # %%
 data = datasets.diabetes().A
@@ -457,7 +459,7 @@ plots.show(
 
 # %% [markdown] tags=["method:cholesky-factorization"]
 # A quantity that falls at every step, when the obvious one does not, is called a **Lyapunov function**.
-# Finding one is how the fast methods of [chapter 6](06_momentum.ipynb) are proved to work.
+# Finding one is how the fast methods of [chapter 6](06_momentum.ipynb#look-before-you-leap) are proved to work.
 #
 # We call $P$ a certificate because a sceptic can check it without running anything. A symmetric matrix is
 # positive definite exactly when it has a **Cholesky factorization** $U^\top U$, with $U$ upper triangular and
@@ -484,7 +486,7 @@ for name, ruler in {"the usual norm": np.eye(2), "the norm of P": P}.items():
 # <details>
 # <summary>$\|w_k\| \le C \cdot 0.6^k$, for some constant $C$.</summary>
 #
-# **Yes.** Lyapunov's certificate gives every factor above $\rho$. The constant pays for the change of norm, and may be huge.
+# **Yes.** [Lyapunov's certificate](03_fixed_points.ipynb#theorem-lyapunovs-certificate) gives every factor above $\rho$. The constant pays for the change of norm, and may be huge.
 #
 # </details>
 #
@@ -537,6 +539,8 @@ print("the series gives the ranks:", np.allclose(series @ ((1 - q) * uniform), r
 # A change may also be large but *narrow*. If one page rewrites its links, one column of the invertible matrix $A = I - qS$ changes,
 # which adds a matrix $uv^\top$ of rank one. The inverse then changes by rank one too. This is the
 # **Sherman–Morrison formula**, valid exactly when its denominator is not zero:
+#
+# <a id="equation-sherman-morrison"></a>
 #
 # $$
 # (A + uv^\top)^{-1} = A^{-1} - \frac{A^{-1} u\, v^\top A^{-1}}{1 + v^\top A^{-1} u} .
@@ -593,7 +597,7 @@ print(f"the rank of G goes from {rank_of['G']:.2f} to {new_ranks[pages.index('G'
 # The derivative of the map in $x_B$ is continuous, and zero at $\bar x$. So there is a radius $\delta$ such that its norm is at most $1/2$ while
 # $x_B$ and $x_N$ are within $\delta$ of their starts. On that closed ball of $x_B$, the map contracts by $1/2$. Now take $x_N$ so close that the
 # first step from $\bar x_B$, of length $s = \|J_B^{-1} h(\bar x_B, x_N)\|$, is at most $\delta/2$. Every point of the ball then lands within
-# $\delta/2 + \delta/2$ of the centre. So the ball is mapped into itself, and the contraction theorem gives exactly one fixed point in it.
+# $\delta/2 + \delta/2$ of the centre. So the ball is mapped into itself, and the [contraction theorem](03_fixed_points.ipynb#theorem-contraction) gives exactly one fixed point in it.
 #
 # It also gives $\|x_B - \bar x_B\| \le 2s$, which is at most a constant times $\|x_N - \bar x_N\|$. Hence
 # $0 = J_B (x_B - \bar x_B) + J_N (x_N - \bar x_N)$, up to a remainder of smaller order than $\|x_N - \bar x_N\|$, and that is the derivative. The same
@@ -602,7 +606,7 @@ print(f"the rank of G goes from {rank_of['G']:.2f} to {new_ranks[pages.index('G'
 # </details>
 #
 # The theorem lets us follow any tangent direction along an arc that stays on the surface
-# $h = 0$, a freedom on which [chapter 23](23_kkt.ipynb) depends. Here is the circle, for which $J_B = 1.6$.
+# $h = 0$, a freedom on which [chapter 23](23_kkt.ipynb#the-small-print) depends. Here is the circle, for which $J_B = 1.6$.
 
 
 # %% tags=["hide-input"]
@@ -988,7 +992,7 @@ check("X-03.6", best_shifts)
 # **Exercise X-03.5** · ★★☆
 #
 # The function `solve(b)` returns $A^{-1} b$ for a vector $b$. Write `updated_solution(solve, u, v, b)`, which solves
-# $(A + uv^\top) x = b$ with at most two calls of it. Derive the Sherman–Morrison formula on the way, and show that the new
+# $(A + uv^\top) x = b$ with at most two calls of it. Derive [the Sherman–Morrison formula](03_fixed_points.ipynb#equation-sherman-morrison) on the way, and show that the new
 # matrix is singular exactly when $1 + v^\top A^{-1} u = 0$.
 #
 # <details>
@@ -1126,6 +1130,6 @@ check("WR-4.5", power_constant)
 #   nonempty compact convex set into itself, Kakutani's extends this to maps whose values are sets, and the Borsuk–Ulam
 #   theorem is a relative on spheres. None says how to find the point. Tunçel, section 1, states all three.
 # - Wright and Recht, section 4.2, use the spectral radius and a Lyapunov matrix to analyse momentum.
-# - [Chapter 4](04_gradient_descent.ipynb) studies the map $x \mapsto x - \alpha \nabla f(x)$, whose fixed points are
-#   the stationary points of $f$. [Chapter 8](08_conjugate_gradients.ipynb) searches the same span as GMRES, for
-#   symmetric matrices, and [chapter 9](09_newton.ipynb) develops the idea behind the rule for $\sqrt2$.
+# - [Chapter 4](04_gradient_descent.ipynb#gradient-descent) studies the map $x \mapsto x - \alpha \nabla f(x)$, whose fixed points are
+#   the stationary points of $f$. [Chapter 8](08_conjugate_gradients.ipynb#conjugate-gradient) searches the same span as GMRES, for
+#   symmetric matrices, and [chapter 9](09_newton.ipynb#digits-double) develops the idea behind the rule for $\sqrt2$.

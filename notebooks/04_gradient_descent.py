@@ -49,7 +49,7 @@ ridge = 0.01  # the weight of the ridge penalty
 # f(x) = \tfrac12 \|Ax - b\|^2 + \tfrac{\lambda}{2} \|x\|^2 .
 # $$
 #
-# This is the ridge regression of [chapter 1](01_data_problems.ipynb): the first term asks for a good
+# This is the ridge regression of [chapter 1](01_data_problems.ipynb#ridge-regression): the first term asks for a good
 # fit, and the second discourages large weights. Because $f$ is quadratic, linear algebra gives its minimizer $x_*$ and least value $f_*$
 # directly. That makes it a fine laboratory: we can always see the gap $f(x) - f_*$ that a method
 # still has to close.
@@ -95,6 +95,8 @@ plots.show(
 # Release a drop of water on the side of this valley. At each instant it runs in the direction in
 # which the ground falls fastest, which is $-\nabla f$. Its path $x_t$ solves the differential equation
 #
+# <a id="equation-flow"></a>
+#
 # $$
 # \dot x_t = -\nabla f(x_t),
 # $$
@@ -107,8 +109,7 @@ plots.show(
 #
 # The flow has nothing to tune. But it consults the gradient at every
 # instant, and a computer can ask only so many times. So we look at the slope once, trust it for a
-# time $\alpha$, and look again. The number $\alpha$ is the **step**. Move the slider to see what
-# trusting the slope for too long does.
+# time $\alpha$, and look again. The number $\alpha$ is the **step**. As the step grows, we see what trusting the slope for too long does.
 
 # %% tags=["hide-input"]
 flow = record(gradient_flow, valley, start, 250, dt=0.15)
@@ -151,19 +152,21 @@ plots.slider(
 #
 # **Gradient descent** repeats one line:
 #
+# <a id="equation-update"></a>
+#
 # $$
 # x_{k+1} = x_k - \alpha \nabla f(x_k).
 # $$
 #
 # Here it is as the library has it. The listing is printed from the live function, so it is the very
-# code that drew the picture above. Its `step` may be a number, or a rule that picks one each time;
+# code that drew [the picture above](04_gradient_descent.ipynb#figure-short-steps-hug-the-flow). Its `step` may be a number, or a rule that picks one each time;
 # `as_rule` turns a number into the rule that always picks it.
 
 # %%
 plots.source(gradient_descent)
 
 # %% [markdown]
-# It is the fixed-point iteration of [chapter 3](03_fixed_points.ipynb), for the map
+# [The update](04_gradient_descent.ipynb#equation-update) is the fixed-point iteration of [chapter 3](03_fixed_points.ipynb#do-it-again), for the map
 # $x \mapsto x - \alpha \nabla f(x)$, and we drive it in the same way: `record` takes a fixed number of steps, and `run`
 # goes on until the certificate, here the norm of the gradient, is small. Let us try two step sizes on the
 # full problem, with all ten measurements.
@@ -180,7 +183,7 @@ for step in (0.45, 0.55):
 # ## Why the step is $1/L$
 #
 # A gradient is a forecast: go this way, and $f$ will fall at this rate. The forecast goes stale as we
-# move, because the gradient changes. Recall from [chapter 2](02_convexity.ipynb) that $f$ is
+# move, because the gradient changes. Recall from [chapter 2](02_convexity.ipynb#the-tangent-and-a-ceiling-over-it) that $f$ is
 # **$L$-smooth** if the gradient changes no faster than $L$:
 #
 # $$
@@ -245,7 +248,7 @@ print(f"ten measurements: 2/L = {2 / f.L:.3f}")
 # <details>
 # <summary>It rises, since the step is beyond $2/L$.</summary>
 #
-# **No.** The lemma is a ceiling, and a ceiling that rises says nothing. A linear function is
+# **No.** [The lemma](04_gradient_descent.ipynb#lemma-descent) is a ceiling, and a ceiling that rises says nothing. A linear function is
 # $L$-smooth, and falls for any step.
 #
 # </details>
@@ -266,7 +269,7 @@ print(f"ten measurements: 2/L = {2 / f.L:.3f}")
 # </details>
 
 # %% [markdown]
-# The lemma also tells us where the method ends up. Each step spends some of the initial gap
+# [The lemma](04_gradient_descent.ipynb#lemma-descent) also tells us where the method ends up. Each step spends some of the initial gap
 # $f(x_0) - f_*$, and large gradients are expensive. With a finite purse, they cannot all be large.
 # Add the lemma up over $k$ steps, and the values of $f$ cancel in pairs:
 #
@@ -276,7 +279,7 @@ print(f"ten measurements: 2/L = {2 / f.L:.3f}")
 #
 # This needs no convexity. In return it says little: only that we find a place where the ground is
 # nearly flat. And it does need $L$, which many models lack: the curvature of a quartic, or of
-# chapter 1's matrix factorization, grows without limit. Since the method descends, a bound on the
+# [chapter 1's](01_data_problems.ipynb#nonnegative-matrix-factorization) matrix factorization, grows without limit. Since the method descends, a bound on the
 # curvature within one step of the points where $f \le f(x_0)$ is enough. That $L$ depends on the
 # start, and so does the safe step.
 #
@@ -380,7 +383,7 @@ p
 # `y`, and `f.convex(y, x)` says that the value at `y` lies above the tangent at `x`. To `show` a claim,
 # give the facts from which it follows. The checker takes the **slack** of the claim, its larger side
 # less its smaller, and subtracts the slacks of the facts. If only squares are left, the claim is
-# proved, and becomes a fact itself. Here is the descent lemma.
+# proved, and becomes a fact itself. Here is the [descent lemma](04_gradient_descent.ipynb#lemma-descent).
 
 # %%
 promise = norm(f.grad(x[k])) ** 2 / (2 * L)
@@ -399,8 +402,8 @@ p.telescope(V, descent + f.convex(x_star, x[k]))
 
 # %% [markdown]
 # The guess was wrong, and the message says how. What is left is $k$ more times the drop
-# $f(x_k) - f(x_{k+1})$, so the descent lemma needs the weight $k + 1$. With that the potential falls,
-# and dividing by $k$ gives the theorem.
+# $f(x_k) - f(x_{k+1})$, so the [descent lemma](04_gradient_descent.ipynb#lemma-descent) needs the weight $k + 1$. With that the potential falls,
+# and dividing by $k$ gives [the theorem](04_gradient_descent.ipynb#theorem-convex-rate).
 
 # %%
 falls = p.telescope(V, (k + 1) * descent + f.convex(x_star, x[k]))
@@ -464,13 +467,15 @@ plots.show(
 #
 # is the **condition number**, and it is the price of gradient descent. No eigenvectors are needed to
 # prove this for every strongly convex function. Minimize both sides of the floor over $y$, as we did
-# for the certificate of chapter 2, and you get the **Polyak–Łojasiewicz (PL) inequality**
+# for the certificate of [chapter 2](02_convexity.ipynb#have-we-arrived), and you get the **Polyak–Łojasiewicz (PL) inequality**
+#
+# <a id="equation-pl"></a>
 #
 # $$
 # \|\nabla f(x)\|^2 \ge 2\mu\,(f(x) - f_*).
 # $$
 #
-# In words: wherever we are still high, the ground is steep. The descent lemma turns steepness into
+# In words: wherever we are still high, the ground is steep. The [descent lemma](04_gradient_descent.ipynb#lemma-descent) turns steepness into
 # progress, so each step removes a fixed fraction of the gap:
 # $f(x_k) - f(x_{k+1}) \ge \|\nabla f(x_k)\|^2/(2L) \ge (f(x_k) - f_*)/\kappa$.
 #
@@ -479,10 +484,10 @@ plots.show(
 # >
 # > $$f(x_k) - f_* \le \left(1 - \frac{1}{\kappa}\right)^k (f(x_0) - f_*).$$
 #
-# This is a linear rate in the sense of chapter 3, a straight line on a logarithmic plot. Every digit now
+# This is a linear rate in the sense of [chapter 3](03_fixed_points.ipynb#tell-a-rate-from-its-plot), a straight line on a logarithmic plot. Every digit now
 # costs the same, at most $\kappa \ln 10$ steps.
 #
-# The iterates converge too. Under strong convexity, the lemma on one step with $z = x_*$ says that the
+# The iterates converge too. Under strong convexity, the [lemma on one step](04_gradient_descent.ipynb#lemma-one-step) with $z = x_*$ says that the
 # squared distance shrinks by the same factor.
 
 # %%
@@ -553,7 +558,7 @@ plots.show(
 # <summary>It stays the same.</summary>
 #
 # **Yes.** The iterates are the very same, and so is $\kappa$. Scaling *one variable* is another
-# matter, as a pitfall below shows.
+# matter, as [a pitfall below](04_gradient_descent.ipynb#pitfall-the-condition-number-depends-on-your-units) shows.
 #
 # </details>
 
@@ -594,7 +599,7 @@ plots.show(
 #
 # ## The flow has the same rates
 #
-# Each theorem has a twin for the flow, with the time $t$ in place of $\alpha k$. The twins do not
+# Each theorem has a twin for [the flow](04_gradient_descent.ipynb#equation-flow), with the time $t$ in place of $\alpha k$. The twins do not
 # mention $L$, since the flow never overshoots, and their proofs show the idea with none of the
 # bookkeeping.
 #
@@ -603,7 +608,7 @@ plots.show(
 # > 1. If $f$ is $\mu$-strongly convex, with $\mu \ge 0$, two paths draw together:
 # >    $\|x_t - y_t\| \le e^{-\mu t} \|x_0 - y_0\|$.
 # > 2. If $f$ is convex and has a minimizer, $f(x_t) - f_* \le R^2/(2t)$.
-# > 3. Under the PL inequality, $f(x_t) - f_* \le e^{-2\mu t} (f(x_0) - f_*)$, and the whole path is
+# > 3. Under the [PL inequality](04_gradient_descent.ipynb#equation-pl), $f(x_t) - f_* \le e^{-2\mu t} (f(x_0) - f_*)$, and the whole path is
 # >    no longer than $\sqrt{2 (f(x_0) - f_*)/\mu}$.
 #
 # A path of finite length has an end. So under the PL inequality the flow converges to a minimizer,
@@ -655,7 +660,7 @@ plots.show(
 )
 
 # %% [markdown]
-# [Chapter 18](18_subgradient_methods.ipynb) repairs the first failure with shrinking steps. For the
+# [Chapter 18](18_subgradient_methods.ipynb#choosing-the-steps) repairs the first failure with shrinking steps. For the
 # second there is no general cure. The well is a quartic, too, with no $L$ that holds everywhere: from
 # $x_0 = 5.2$, the same step diverges.
 #
@@ -696,7 +701,7 @@ assert np.isclose(heights[1000] / heights[10_000], 10 ** (1 / 3), rtol=0.01)
 # %% [markdown]
 # > **Pitfall (A zero eigenvalue does not spoil the linear rate).** With no ridge and fewer patients than
 # > measurements, $A^\top A$ is singular and $\mu = 0$. But no gradient has any part along the flat
-# > directions, so they never matter. The PL inequality holds with the least *nonzero* eigenvalue.
+# > directions, so they never matter. The [PL inequality](04_gradient_descent.ipynb#equation-pl) holds with the least *nonzero* eigenvalue.
 
 # %%
 few = LeastSquares(A[:5], b[:5])
@@ -727,7 +732,7 @@ print(f"mu = {few.mu:.0f}; the linear rate holds anyway: {np.all(values <= promi
 # <details>
 # <summary>Only that the ground is nearly flat there.</summary>
 #
-# **Yes.** To turn flat into low you need more: the PL inequality and its $\mu$, or convexity and a
+# **Yes.** To turn flat into low you need more: the [PL inequality](04_gradient_descent.ipynb#equation-pl) and its $\mu$, or convexity and a
 # bound on the distance to a minimizer.
 #
 # </details>
@@ -742,7 +747,7 @@ print(f"mu = {few.mu:.0f}; the linear rate holds anyway: {np.all(values <= promi
 # There are ways to let the function choose. On a quadratic, the **exact step**
 # $\alpha = g^\top g / g^\top H g$ goes to the lowest point along the negative gradient $-g$, for the price of one
 # more product with $H$. For other functions we can search along the ray, as
-# [chapter 5](05_line_search.ipynb) does. Or we can measure the curvature for free, by seeing how much
+# [chapter 5](05_line_search.ipynb#not-too-long) does. Or we can measure the curvature for free, by seeing how much
 # the gradient $g_k = \nabla f(x_k)$ changed over the last step. The **adaptive step** is
 #
 # $$
@@ -801,8 +806,8 @@ plots.show(
 #
 # - $L$-smoothness puts a parabola over $f$. Stepping to its lowest point is gradient descent with step
 #   $1/L$, and any step below $2/L$ descends.
-# - If $f$ is bounded below, the descent lemma alone finds a small gradient. With convexity and a
-#   minimizer the gap falls like $1/k$. With strong convexity, or just the PL inequality, it falls
+# - If $f$ is bounded below, the [descent lemma](04_gradient_descent.ipynb#lemma-descent) alone finds a small gradient. With convexity and a
+#   minimizer the gap falls like $1/k$. With strong convexity, or just the [PL inequality](04_gradient_descent.ipynb#equation-pl), it falls
 #   linearly.
 # - A digit then costs at most about $2.3\kappa$ steps, where $\kappa = L/\mu$: the steepest direction
 #   limits the step, and the flattest has to live with it.
@@ -879,7 +884,7 @@ check("MA-2.7", model_minimum)
 #
 # **Exercise MA-2.8** · ★☆☆
 #
-# The descent lemma promises a decrease of $q(\alpha) \|\nabla f\|^2 / 2$, where
+# The [descent lemma](04_gradient_descent.ipynb#lemma-descent) promises a decrease of $q(\alpha) \|\nabla f\|^2 / 2$, where
 # $q(\alpha) = \alpha (2 - \alpha L)$. Write `best_guaranteed_step(L)`, which returns the step that
 # maximizes $q$ and the maximum of $q$. What share of the best promise do you lose if your step is
 # 10% off?
@@ -983,7 +988,7 @@ check("X-04.2", ridge_descent)
 #
 # **Exercise X-04.1** · ★★☆
 #
-# The descent lemma can be tested as you go. Keep an estimate of $L$, starting from `guess`. At each
+# The [descent lemma](04_gradient_descent.ipynb#lemma-descent) can be tested as you go. Keep an estimate of $L$, starting from `guess`. At each
 # iterate, with gradient $g$, double the estimate until
 #
 # $$
@@ -1019,7 +1024,7 @@ def doubling_descent(f, x0, guess):
 # <details>
 # <summary>Solution</summary>
 #
-# By the descent lemma the test passes as soon as the estimate is at least the true $L$. So if the
+# By the [descent lemma](04_gradient_descent.ipynb#lemma-descent) the test passes as soon as the estimate is at least the true $L$. So if the
 # guess is too low, the estimate stays below $2L$, and there are at most
 # $\lceil \log_2 (L / \text{guess}) \rceil$ doublings *in total*. The test is all that our proofs for the
 # step $1/L$ used, so their rates survive with $2L$, or the guess if that is larger, in place of $L$.
@@ -1048,7 +1053,7 @@ check("X-04.1", doubling_descent)
 # **Exercise WR-3.3** · ★☆☆
 #
 # Let $f$ be convex and $L$-smooth, with a minimizer, and $0 < \alpha \le 1/L$. Find the largest $C$ for which every step
-# lowers every such $f$ by $C \|\nabla f(x_k)\|^2$. Then redo the proof of the convex rate for this step.
+# lowers every such $f$ by $C \|\nabla f(x_k)\|^2$. Then redo the proof of the [convex rate](04_gradient_descent.ipynb#theorem-convex-rate) for this step.
 # Write `short_step_bounds(alpha, L, R, k)`, which returns $C$ and your bound on $f(x_k) - f_*$. The
 # checker accepts any true bound within three times the worst case, for $k \alpha L \ge 1$.
 #
@@ -1077,9 +1082,9 @@ def short_step_bounds(alpha, L, R, k):
 # <details>
 # <summary>Solution</summary>
 #
-# The descent lemma gives $C = \alpha(1 - \alpha L/2)$, with equality on $Lx^2/2$. For the rate, note
+# The [descent lemma](04_gradient_descent.ipynb#lemma-descent) gives $C = \alpha(1 - \alpha L/2)$, with equality on $Lx^2/2$. For the rate, note
 # that $1/\alpha \ge L$, so $f$ is also smooth with the constant $L' = 1/\alpha$, and our step is $1/L'$.
-# The convex rate then gives $L' R^2/(2k) = R^2/(2\alpha k)$. Only the product $\alpha k$ matters: it is
+# The [convex rate](04_gradient_descent.ipynb#theorem-convex-rate) then gives $L' R^2/(2k) = R^2/(2\alpha k)$. Only the product $\alpha k$ matters: it is
 # the time for which the flow would have run.
 #
 # </details>
@@ -1205,7 +1210,7 @@ check("X-04.7", tuning)
 #
 # **Exercise MA-2.11** · ★★☆
 #
-# Prove the PL inequality for a $\mu$-strongly convex $f$ by splitting its slack into two parts that
+# Prove the [PL inequality](04_gradient_descent.ipynb#equation-pl) for a $\mu$-strongly convex $f$ by splitting its slack into two parts that
 # cannot be negative. With $g = \nabla f(x)$,
 #
 # $$
@@ -1241,7 +1246,7 @@ def pl_slacks(f, x, x_star, mu):
 # $$
 #
 # What is left is $s_2 = \|g\|^2/(2\mu) + g^\top z + \mu \|z\|^2/2 = \|g + \mu z\|^2/(2\mu) \ge 0$, and the
-# PL inequality follows. Both vanish on a quadratic when $z$ is an eigenvector of curvature $\mu$.
+# [PL inequality](04_gradient_descent.ipynb#equation-pl) follows. Both vanish on a quadratic when $z$ is an eigenvector of curvature $\mu$.
 #
 # </details>
 
@@ -1364,7 +1369,7 @@ check("CH-3.2", contraction)
 # (\mu + L)\, w^\top z \ge \mu L \|z\|^2 + \|w\|^2 .
 # $$
 #
-# Use it to prove the theorem on the best constant step, and show that the factor cannot be lowered.
+# Use it to prove the [theorem on the best constant step](04_gradient_descent.ipynb#theorem-best-constant-step), and show that the factor cannot be lowered.
 # Write `slowest_function(mu, L)`, which returns the factor, the gradient function of some such $f$ on
 # $\mathbb{R}^2$ with minimizer 0, and a start from which one step attains the factor. The checker tests
 # the factor and your example.
@@ -1469,7 +1474,7 @@ check("X-04.5", prove_best_step)
 #
 # **Exercise X-04.6** · ★★☆
 #
-# Here `f` is $L$-smooth and meets the PL inequality `f.pl(x)` with $0 < \mu \le L$, its least value is
+# Here `f` is $L$-smooth and meets the [PL inequality](04_gradient_descent.ipynb#equation-pl) `f.pl(x)` with $0 < \mu \le L$, its least value is
 # `f.star`, and `x` is gradient descent with any step $0 < \alpha \le 2/L$. The argument below claims
 # that a step multiplies the gap by at most $1 - \alpha\mu$. Hand it to the checker, and read why it is
 # refused. Is the claim even true? Then write `prove_pl_step(p, f, x, mu, L, alpha)`, which returns a
@@ -1502,7 +1507,7 @@ def prove_pl_step(p, f, x, mu, L, alpha):
 #
 # The argument takes the descent lemma's factor $1 - \alpha L/2$ to be at least $1/2$, which holds only
 # up to $\alpha = 1/L$. Beyond that the leftover square has a negative weight. The claim is false as
-# well: on $Lx^2/2$ the step $2/L$ leaves the gap as it was. Give the PL inequality the whole of the
+# well: on $Lx^2/2$ the step $2/L$ leaves the gap as it was. Give the [PL inequality](04_gradient_descent.ipynb#equation-pl) the whole of the
 # descent lemma's coefficient, and nothing is left over.
 #
 # </details>
@@ -1592,7 +1597,7 @@ check("WR-3.9", cosine_chain)
 # the rows of an $n \times d$ matrix $A$ and $y_i = \pm 1$. Sampling noise alone moves this loss by about
 # $d/n$, so a smaller gap is wasted effort. Suppose that a minimizer exists, within a distance $R$ of
 # the start; on data that a hyperplane separates, none does. Write `logistic_budget(A, R)`, which returns the least
-# smoothness constant $L$ of $f$, and the least whole number $N$ of steps after which the convex rate
+# smoothness constant $L$ of $f$, and the least whole number $N$ of steps after which the [convex rate](04_gradient_descent.ipynb#theorem-convex-rate)
 # promises a gap of at most $d/n$.
 #
 # <details>
@@ -1640,7 +1645,7 @@ check("CH-3.3", logistic_budget)
 # Models with more parameters than data have the form $F(x) = \ell(m(x))$. The loss $\ell$ on
 # $\mathbb{R}^n$ is $\mu$-strongly convex, and the model $m$ maps $\mathbb{R}^d$ onto $\mathbb{R}^n$, with
 # $d > n$. Suppose that its $n \times d$ Jacobian always satisfies $J J^\top \succeq \sigma I$ for some $\sigma > 0$. Prove that
-# $F$ meets the PL inequality, although it may not be convex.
+# $F$ meets the [PL inequality](04_gradient_descent.ipynb#equation-pl), although it may not be convex.
 #
 # The checker tests the linear case $F(x) = \frac{\mu}{2} \|Jx - b\|^2$. Write `composite_pl(mu, J, b)`,
 # which returns the largest PL constant of $F$ and two different minimizers.
@@ -1663,7 +1668,7 @@ def composite_pl(mu, J, b):
 # <details>
 # <summary>Solution</summary>
 #
-# By the chain rule and the PL inequality for $\ell$,
+# By the chain rule and the [PL inequality](04_gradient_descent.ipynb#equation-pl) for $\ell$,
 #
 # $$
 # \|\nabla F(x)\|^2 = \nabla\ell^\top J J^\top \nabla\ell \ge \sigma \|\nabla \ell\|^2
@@ -1700,8 +1705,8 @@ check("CH-2.3", composite_pl)
 # F(x) = f(x) + \frac{\varepsilon}{2R^2} \|x\|^2 .
 # $$
 #
-# Show that a gap of $\varepsilon/2$ in $F$ means a gap of at most $\varepsilon$ in $f$, and use the linear
-# rate to count the steps. Write `regularized_plan(f, L, R, eps)`, which returns the gradient function of
+# Show that a gap of $\varepsilon/2$ in $F$ means a gap of at most $\varepsilon$ in $f$, and use the [linear
+# rate](04_gradient_descent.ipynb#theorem-linear-rate) to count the steps. Write `regularized_plan(f, L, R, eps)`, which returns the gradient function of
 # $F$, the step $1/L_F$, and a number of steps that is enough for every such $f$ and $x_0$. The checker
 # allows a factor of three over what the linear rate gives.
 #
@@ -1735,8 +1740,8 @@ def regularized_plan(f, L, R, eps):
 #
 # The function $F$ has $\mu_F = \varepsilon/R^2$ and $L_F = L + \mu_F$, so $\kappa = 1 + LR^2/\varepsilon$.
 # From $F(u) \le F(x_*)$ and $f(u) \ge f_*$ we get $\|u\| \le \|x_*\| \le R$. The first gap is therefore at most
-# $L_F (2R)^2/2 = 2\varepsilon\kappa$. The linear rate, with $1 - 1/\kappa \le e^{-1/\kappa}$, brings it to
-# $\varepsilon/2$ in $\kappa \ln 4\kappa$ steps. Up to the logarithm, this recovers the convex rate from the
+# $L_F (2R)^2/2 = 2\varepsilon\kappa$. The [linear rate](04_gradient_descent.ipynb#theorem-linear-rate), with $1 - 1/\kappa \le e^{-1/\kappa}$, brings it to
+# $\varepsilon/2$ in $\kappa \ln 4\kappa$ steps. Up to the logarithm, this recovers the [convex rate](04_gradient_descent.ipynb#theorem-convex-rate) from the
 # linear one.
 #
 # </details>
@@ -1777,7 +1782,7 @@ check("WR-3.6", regularized_plan)
 # | `ridge_steps` | a number of steps on $F$ after which its gap is at most $\varepsilon$ |
 # | `ceiling` | a bound on $f$ at every point where the gap of $F$ is at most $\varepsilon$ |
 #
-# The counts may be up to twice what the linear rate gives with $f(0)$ for the first gap. The ceiling must
+# The counts may be up to twice what the [linear rate](04_gradient_descent.ipynb#theorem-linear-rate) gives with $f(0)$ for the first gap. The ceiling must
 # tend to zero with $\lambda$ and $\varepsilon$; the checker allows twice what the second hint leads to.
 #
 # <details>
@@ -1810,7 +1815,7 @@ def underdetermined(A, b, lam, eps):
 # $2A^\top A/n$, so $L = 2\sigma_1^2/n$, where $\sigma_1 \ge \dots \ge \sigma_n$ are the singular values. With
 # $r = Ax - b$ we have $\|\nabla f\|^2 = 4\|A^\top r\|^2/n^2 \ge 4\sigma_n^2 f/n$, so $\mu = 2\sigma_n^2/n$.
 #
-# Both first gaps are at most $f(0) = \|b\|^2/n$. The linear rate therefore asks for
+# Both first gaps are at most $f(0) = \|b\|^2/n$. The [linear rate](04_gradient_descent.ipynb#theorem-linear-rate) therefore asks for
 # $\kappa \ln(f(0)/\varepsilon)$ steps, with $\kappa = L/\mu$ for $f$ and $\kappa = (L + 2\lambda)/(2\lambda)$
 # for $F$. Setting $\nabla F = 0$ gives $x_\lambda = A^\top (AA^\top + n\lambda I)^{-1} b$. Finally,
 # $f \le F \le F(x_\lambda) + \varepsilon$, and $F(x_\lambda) = \lambda\, b^\top (AA^\top + n\lambda I)^{-1} b$.
@@ -1846,7 +1851,7 @@ check("WR-3.7", underdetermined)
 #
 # **Exercise CH-2.1** · ★★★
 #
-# We look for a Lyapunov function, as in chapter 3: a quantity that never rises along the path. For the gradient flow of a convex,
+# We look for a Lyapunov function, as in [chapter 3](03_fixed_points.ipynb#lyapunov-certificate): a quantity that never rises along the path. For the gradient flow of a convex,
 # twice differentiable $f$, try
 #
 # $$
@@ -1978,11 +1983,11 @@ check("CH-2.2", lyapunov_weights)
 # %% [markdown]
 # ## Further reading
 #
-# - Wright and Recht, chapter 3, carry the descent lemma over to other directions and to searched steps.
-#   We follow them in [chapter 5](05_line_search.ipynb).
+# - Wright and Recht, chapter 3, carry the [descent lemma](04_gradient_descent.ipynb#lemma-descent) over to other directions and to searched steps.
+#   We follow them in [chapter 5](05_line_search.ipynb#any-direction-will-do).
 # - Chewi, sections 2 and 3, proves each result for the flow first and then repeats the proof in discrete
 #   time. It is the best way to see which terms are the idea and which are the price of taking steps.
 # - The adaptive step is from Malitsky and Mishchenko, "Adaptive gradient descent without descent" (2020).
 # - Huber's function is not just a bad case for gradient descent but the very worst.
-#   [Chapter 7](07_lower_bounds.ipynb) has a computer confirm it.
+#   [Chapter 7](07_lower_bounds.ipynb#the-exact-worst-case) has a computer confirm it.
 # - The diabetes data are from Efron and others, "Least angle regression" (2004), as shipped with scikit-learn.

@@ -50,7 +50,7 @@ ridge = 0.001  # the weight of the ridge penalty
 # %% [markdown]
 # ## A step that is far too safe
 #
-# We return to the logistic regression of [chapter 2](02_convexity.ipynb), which tells malignant from benign
+# We return to the logistic regression of [chapter 2](02_convexity.ipynb#a-solver-says-it-is-done), which tells malignant from benign
 # tumours in 569 biopsies, now with a lighter ridge:
 #
 # $$
@@ -144,6 +144,8 @@ plots.show(
 # start forecasts a fall of $\alpha |\phi'(0)|$, and **Armijo's condition** insists on a fixed share
 # $0 < c_1 < 1$ of that:
 #
+# <a id="equation-armijo"></a>
+#
 # $$
 # \phi(\alpha) \le \phi(0) + c_1 \alpha\, \phi'(0) .
 # $$
@@ -165,7 +167,7 @@ plots.source(plain_backtracking)
 # >
 # > $$\alpha \ge 2\tau (1 - c_1) \frac{|g^\top p|}{L \|p\|^2} .$$
 #
-# To see it, recall the [ceiling](02_convexity.ipynb#lemma-ceiling) of chapter 2:
+# To see it, recall the [ceiling](02_convexity.ipynb#lemma-ceiling) of [chapter 2](02_convexity.ipynb#the-tangent-and-a-ceiling-over-it):
 # $\phi(\alpha) \le \phi(0) + \alpha g^\top p + L\alpha^2\|p\|^2/2$. This parabola, and $\phi$ with it, is under
 # *Armijo's line*, the right side of the condition, up to $\alpha = 2(1 - c_1)|g^\top p| / (L\|p\|^2)$. So the last failure,
 # $\alpha/\tau$, lay beyond that point.
@@ -210,7 +212,7 @@ plots.show(
 # > with the trial 1. Which steps do you take?
 #
 # <details>
-# <summary>Steps near 100, as the lemma promises.</summary>
+# <summary>Steps near 100, as [the lemma](05_line_search.ipynb#lemma-backtracking-stops-in-time) promises.</summary>
 #
 # **No.** The lemma has two branches. Its floor applies only after a trial has failed, and here none
 # does.
@@ -240,6 +242,8 @@ plots.show(
 # step we need to recognize one that is too short. The sign is plain: the ground ahead still falls
 # about as steeply as it did at the start. The **curvature condition** asks that the slope has
 # eased,
+#
+# <a id="equation-curvature-condition"></a>
 #
 # $$
 # \phi'(\alpha) \ge c_2\, \phi'(0), \qquad c_1 < c_2 < 1 .
@@ -308,8 +312,8 @@ plots.slider(
 # There $\phi$ is under the line, and its slope $c_1 \phi'(0)$ is flatter than $c_2 \phi'(0)$. Both tests pass with
 # room to spare, so they pass nearby too.
 #
-# The proof even tells us where to look. Call a trial *too long* if it fails Armijo's condition, and *too
-# short* if it passes that and fails the curvature condition. The same argument finds a weak Wolfe step
+# The proof even tells us where to look. Call a trial *too long* if it fails [Armijo's condition](05_line_search.ipynb#equation-armijo), and *too
+# short* if it passes that and fails [the curvature condition](05_line_search.ipynb#equation-curvature-condition). The same argument finds a weak Wolfe step
 # between any trial that is too short and any longer one that is too long. So we keep one of each, a
 # **bracket**, and squeeze it. Until we have a step that is too long, we double. After that, we bisect.
 
@@ -382,7 +386,7 @@ plots.show(
 # The most useful family is the **scaled gradient** $p = -Sg$, with $S$ positive definite. It is
 # gradient descent in other units, or with other axes. If the eigenvalues of $S$ lie between
 # $\gamma_1$ and $\gamma_2$, then $\cos\theta \ge \gamma_1/\gamma_2$. The methods of
-# [chapter 9](09_newton.ipynb) and [chapter 10](10_quasi_newton.ipynb) are largely clever choices of $S$.
+# [chapter 9](09_newton.ipynb#modified-newton) and [chapter 10](10_quasi_newton.ipynb#every-step-is-a-measurement) are largely clever choices of $S$.
 # With Wolfe steps, the next result covers any of them for which $\gamma_2/\gamma_1$ stays bounded.
 #
 # > **Theorem (Zoutendijk).** Let $g_k$ and $\theta_k$ be the gradient and the angle at $x_k$. If $f$ is
@@ -391,7 +395,7 @@ plots.show(
 # >
 # > $$\sum_{k} \cos^2\theta_k\, \|g_k\|^2 \le \frac{L\,(f(x_0) - f_*)}{c_1 (1 - c_2)} .$$
 #
-# Each test does half of the work. The curvature condition says that the slope $\phi'$ has risen by at least
+# Each test does half of the work. [The curvature condition](05_line_search.ipynb#equation-curvature-condition) says that the slope $\phi'$ has risen by at least
 # $(1 - c_2)|g^\top p|$. Smoothness says that over a step $\alpha$ it rises by at most $\alpha L\|p\|^2$. So the
 # step is long:
 #
@@ -399,7 +403,7 @@ plots.show(
 # \alpha \ge (1 - c_2) \frac{|g^\top p|}{L \|p\|^2} .
 # $$
 #
-# Armijo's condition then turns length into a fall of $c_1 \alpha |g^\top p|$, which is the claim.
+# [Armijo's condition](05_line_search.ipynb#equation-armijo) then turns length into a fall of $c_1 \alpha |g^\top p|$, which is the claim.
 # Notice that the length of $p$ has cancelled: a Wolfe search does not care about it.
 #
 # The terms of a convergent series tend to zero. So the gradient tends to zero, unless our directions come
@@ -455,7 +459,7 @@ plots.show(
 
 # %% [markdown] tags=["question"]
 # > **Question.** On a smooth function that is bounded below, you take Wolfe steps with
-# > $\cos\theta_k \ge 0.1$. What does Zoutendijk's theorem promise?
+# > $\cos\theta_k \ge 0.1$. What does [Zoutendijk's theorem](05_line_search.ipynb#theorem-zoutendijk) promise?
 #
 # <details>
 # <summary>The gradients tend to zero.</summary>
@@ -483,13 +487,15 @@ plots.show(
 # %% [markdown]
 # Keep $\cos\theta \ge \varepsilon > 0$ on an $L$-smooth function, and every Wolfe step gives a **sufficient decrease**,
 #
+# <a id="equation-sufficient-decrease"></a>
+#
 # $$
 # f(x_{k+1}) \le f(x_k) - C \|g_k\|^2 ,
 # $$
 #
 # with the constant $C = c_1 (1 - c_2)\, \varepsilon^2/L$. Backtracking gives one too, provided that $p$ is never much shorter than
 # $g$. This is the [descent lemma](04_gradient_descent.ipynb#lemma-descent) with $C$ in place of $1/(2L)$, and it gives three rates like those of
-# [chapter 4](04_gradient_descent.ipynb). The convex one is weaker: in place of the distance $R$ it has the
+# [chapter 4](04_gradient_descent.ipynb#how-many-steps). The convex one is weaker: in place of the distance $R$ it has the
 # radius $R_0$ of the first sublevel set, which can be far larger, and is infinite for least squares with a singular Hessian.
 #
 # > **Theorem (Rates from sufficient decrease).** Let every step give a sufficient decrease, and
@@ -501,7 +507,7 @@ plots.show(
 # <details>
 # <summary>Proof</summary>
 #
-# For the first, add up $k$ decreases. For the third, put the PL inequality
+# For the first, add up $k$ decreases. For the third, put the [PL inequality](04_gradient_descent.ipynb#equation-pl)
 # $\|g_k\|^2 \ge 2\mu\Delta_k$ into the decrease. For the second, convexity gives
 # $\Delta_k \le g_k^\top (x_k - x_*) \le R_0 \|g_k\|$, and so
 # $\Delta_k - \Delta_{k+1} \ge C \Delta_k^2 / R_0^2$. Divide by $\Delta_k \Delta_{k+1}$, which is at
@@ -558,7 +564,7 @@ plots.show(
 # At a saddle point $g = 0$, and so $\phi'(0) = 0$ along every ray. All our searches are blind
 # there. But $\phi$ has a second derivative, the curvature $p^\top \nabla^2 f\, p$. If the Hessian has an
 # eigenvalue $c < 0$, the ground falls away on both sides along its unit eigenvector $v$. How far may we trust
-# that? Suppose that the Hessian is $M$-Lipschitz. Then the second-order model of chapter 2 errs by at most
+# that? Suppose that the Hessian is $M$-Lipschitz. Then the second-order model of [chapter 2](02_convexity.ipynb#taylor-models) errs by at most
 # $M\alpha^3/6$, which gives a cubic ceiling,
 #
 # $$
@@ -777,14 +783,14 @@ plots.show(
 # %% [markdown]
 # There are two lessons here. Effort spent polishing one gradient step is wasted, because the next direction
 # will be as poor as this one. And curvature that we have already measured is too valuable to throw
-# away. Barzilai and Borwein keep one number of it; chapter 10 will keep a matrix. Their method is sure
+# away. Barzilai and Borwein keep one number of it; [chapter 10](10_quasi_newton.ipynb#every-step-is-a-measurement) will keep a matrix. Their method is sure
 # to converge on a strongly convex quadratic, but elsewhere it can run away unless it is given the safety net of
 # exercise X-05.1.
 #
 # > **In practice.** Backtrack when the direction comes with a natural length, as Newton's does, and
 # > start from 1. Use a Wolfe search when it does not, or when the method learns from $y$. The usual
 # > constants are lax: $c_1 = 10^{-4}$ and $c_2 = 0.9$, or $c_2 = 0.1$ for
-# > [conjugate gradients](08_conjugate_gradients.ipynb). If a search fails far from a minimum,
+# > [conjugate gradients](08_conjugate_gradients.ipynb#beyond-quadratics). If a search fails far from a minimum,
 # > suspect your gradient before anything else.
 #
 # ## Summary
@@ -809,7 +815,7 @@ guarantee_table("05", seed)
 #
 # Fill in each stub and run the `check` cell under it. Where an exercise asks for an argument on paper,
 # the checker tests only the formula or the code that it leads to. In those marked *checked proof*, it
-# checks the argument itself, as in [chapter 4](04_gradient_descent.ipynb).
+# checks the argument itself, as in [chapter 4](04_gradient_descent.ipynb#a-proof-that-the-computer-checks).
 
 # %% [markdown] tags=["exercise:X-05.3"]
 # ### The acceptable steps on a parabola
@@ -1019,7 +1025,7 @@ check("WR-3.4", greedy_coordinate)
 #
 # **Exercise WR-3.2** · ★★☆
 #
-# Let $f$ be $\mu$-strongly convex, and let every step give a sufficient decrease with constant $C$.
+# Let $f$ be $\mu$-strongly convex, and let every step give [a sufficient decrease](05_line_search.ipynb#equation-sufficient-decrease) with constant $C$.
 # Prove that the iterates themselves converge to $x_*$. Do it by bounding $\|x_k - x_*\|$ with what
 # you can observe: write `distance_ceiling(before, after, C, mu)`, where the first two arguments are
 # $f(x_k)$ and $f(x_{k+1})$. The checker tests that your bound holds on several runs, and is within
@@ -1147,7 +1153,7 @@ def biopsy_scaling(f):
 #
 # The features already have equal scales, so a diagonal $S$ has little to repair: the valley comes from their
 # correlations. The inverse of a Hessian removes those. Take it after a few cheap steps, when most samples
-# have settled. To renew it at every step is [Newton's method](09_newton.ipynb).
+# have settled. To renew it at every step is [Newton's method](09_newton.ipynb#newton).
 #
 # </details>
 
@@ -1169,7 +1175,7 @@ check("X-05.7", biopsy_scaling)
 #
 # Extend doubling and bisection, with no ready-made solver, so that it ends at a strong Wolfe step. Write
 # `strong_bisection(phi, slope, c1, c2)`, where `phi` and `slope` are the functions $\phi$ and
-# $\phi'$, and return the step. You may assume that $\phi$ is as in the theorem that Wolfe steps exist. Why does the bracket always contain one?
+# $\phi'$, and return the step. You may assume that $\phi$ is as in the [theorem that Wolfe steps exist](05_line_search.ipynb#theorem-wolfe-steps-exist). Why does the bracket always contain one?
 #
 # <details>
 # <summary>Hint 1</summary>

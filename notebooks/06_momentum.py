@@ -49,7 +49,7 @@ ridge = 0.01  # the weight of the ridge penalty
 # %% [markdown]
 # ## A method with no memory
 #
-# We return to the ridge regression of [chapter 4](04_gradient_descent.ipynb), which predicts the
+# We return to the ridge regression of [chapter 4](04_gradient_descent.ipynb#a-regression-with-a-narrow-valley), which predicts the
 # progress of diabetes from ten measurements. As there, `valley` keeps just two of them, so that we
 # have something to draw.
 
@@ -105,7 +105,7 @@ plots.show(
 # %% [markdown] tags=["method:accelerated-gradient-flow"]
 # ## Roll a ball
 #
-# The gradient flow of chapter 4 was a drop of water, whose *velocity* is $-\nabla f$. Put a ball in its place. Now the
+# The gradient flow of [chapter 4](04_gradient_descent.ipynb#gradient-flow) was a drop of water, whose *velocity* is $-\nabla f$. Put a ball in its place. Now the
 # slope sets the *acceleration*, and we need some friction $\gamma$ or the ball will never stop:
 #
 # $$
@@ -158,6 +158,8 @@ plots.show(
 # $(x_{k+1} - 2x_k + x_{k-1})/h^2$ and $\dot x$ becomes $(x_k - x_{k-1})/h$. Solving for the new point gives
 # Polyak's **heavy ball** method,
 #
+# <a id="equation-heavy-ball"></a>
+#
 # $$
 # x_{k+1} = x_k - \alpha \nabla f(x_k) + \beta\,(x_k - x_{k-1}),
 # $$
@@ -171,7 +173,7 @@ plots.source(heavy_ball)
 # %% [markdown]
 # Here is the running sum that we wished for. A gradient that never changes builds up a move of
 # $1 + \beta + \beta^2 + \dots = 1/(1 - \beta)$ plain steps, which is ten when $\beta = 0.9$. A gradient that
-# alternates in sign builds up only $1/(1 + \beta)$. Try it, with the step held at $1/L$.
+# alternates in sign builds up only $1/(1 + \beta)$. Here is the effect of a growing momentum, with the step held at $1/L$.
 
 
 # %% tags=["hide-input"]
@@ -265,7 +267,7 @@ plots.show(
 # >
 # > $$\|x_k - x_*\| \le (1 + (1 + q)k)\, q^k R .$$
 #
-# The factor $q$ is that of the best constant step of chapter 4, with $\sqrt\kappa$ in place of $\kappa$. The term in
+# The factor $q$ is that of the [best constant step](04_gradient_descent.ipynb#theorem-best-constant-step) of [chapter 4](04_gradient_descent.ipynb#what-the-condition-number-costs), with $\sqrt\kappa$ in place of $\kappa$. The term in
 # $k$ comes from the two extreme curvatures, which are just on the border of oscillating, and on $Lx^2/2$ the bound is
 # an equality. Our regression is a quadratic, so the theorem applies to it.
 #
@@ -345,7 +347,7 @@ plots.show(
 # exercise WR-4.4. The step uses $f'(x)$, and so what the ball feels is $f'(x)/x$, the *mean* curvature
 # between it and the minimizer. That is 50 at two points of the cycle, and about 27 at the third. The eigenvalues
 # told us what happens if it *stays* at any one value. They said nothing about a ball that meets different
-# values in turn, and, like a child on a swing, is pushed at just the right moments. It is the pitfall of [chapter 3](03_fixed_points.ipynb): matrices that each
+# values in turn, and, like a child on a swing, is pushed at just the right moments. It is the pitfall of [chapter 3](03_fixed_points.ipynb#pitfall-spectral-radii-do-not-multiply): matrices that each
 # shrink every vector in the end may fail to when they take turns.
 
 # %% [markdown] tags=["question"]
@@ -378,13 +380,15 @@ plots.show(
 # %% [markdown] tags=["method:nesterov-strongly-convex"]
 # ## Look before you leap
 #
-# Heavy ball measures the slope where it stands, although it knows that momentum is about to carry it
+# [Heavy ball](06_momentum.ipynb#equation-heavy-ball) measures the slope where it stands, although it knows that momentum is about to carry it
 # somewhere else. Nesterov's remedy is to coast first, and to measure the slope on arrival:
 #
-# \begin{align*}
+# <a id="equation-nesterov"></a>
+#
+# $$ \begin{aligned}
 # y_k &= x_k + \beta\,(x_k - x_{k-1}), \\
 # x_{k+1} &= y_k - \alpha \nabla f(y_k).
-# \end{align*}
+# \end{aligned} $$
 
 # %% tags=["hide-input"]
 before, here = np.array([-0.55, 1.2]), np.array([-0.5, 0.6])
@@ -432,7 +436,9 @@ plots.source(nesterov)
 #
 # We cannot prove this by showing that each step lowers $f$, because some steps do not. A ball may well
 # roll uphill, trading speed for height. What it cannot do is gain *energy*. So we look for a Lyapunov function,
-# as in chapter 3, that adds the height to something like speed. The right one is
+# as in [chapter 3](03_fixed_points.ipynb#lyapunov-certificate), that adds the height to something like speed. The right one is
+#
+# <a id="equation-energy"></a>
 #
 # $$
 # V_k = f(x_k) - f_* + \frac{\mu}{2} \|z_k - x_*\|^2, \qquad z_k = x_{k-1} + \sqrt\kappa\,(x_k - x_{k-1}).
@@ -445,8 +451,10 @@ plots.source(nesterov)
 # <details>
 # <summary>The key step</summary>
 #
-# Write $g = \nabla f(y_k)$. The descent lemma gives $f(x_{k+1}) \le f(y_k) - \|g\|^2/(2L)$. Strong
+# Write $g = \nabla f(y_k)$. The [descent lemma](04_gradient_descent.ipynb#lemma-descent) gives $f(x_{k+1}) \le f(y_k) - \|g\|^2/(2L)$. Strong
 # convexity at $y_k$ compares $f(y_k)$ with the value at any point $\bar x$ we like. Together,
+#
+# <a id="equation-key-step"></a>
 #
 # $$
 # f(x_{k+1}) - f(\bar x) \le g^\top (y_k - \bar x) - \frac{\|g\|^2}{2L} - \frac{\mu}{2} \|y_k - \bar x\|^2 .
@@ -509,20 +517,20 @@ plots.show(
 )
 
 # %% [markdown] tags=["question"]
-# > **Question.** You run Nesterov's method with the right $\mu$ and $L$, and see
+# > **Question.** You run [Nesterov's method](06_momentum.ipynb#equation-nesterov) with the right $\mu$ and $L$, and see
 # > $f(x_{k+1}) > f(x_k)$. What should you conclude?
 #
 # <details>
 # <summary>Nothing is wrong, so far.</summary>
 #
-# **Yes.** The theorem makes the energy $V_k$ fall. The height may rise while the aim improves.
+# **Yes.** [The theorem](06_momentum.ipynb#theorem-accelerated-linear-rate) makes the energy $V_k$ fall. The height may rise while the aim improves.
 #
 # </details>
 #
 # <details>
 # <summary>The step is too long.</summary>
 #
-# **No.** With $1/L$ the descent lemma holds, but it compares $x_{k+1}$ with $y_k$, and $y_k$ may be
+# **No.** With $1/L$ the [descent lemma](04_gradient_descent.ipynb#lemma-descent) holds, but it compares $x_{k+1}$ with $y_k$, and $y_k$ may be
 # higher than $x_k$.
 #
 # </details>
@@ -545,6 +553,8 @@ plots.show(
 #
 # A step lasts a time $h$, so that friction is a momentum $\beta_k \approx 1 - \gamma h = 1 - 3/k$. The exact sequence that
 # the proof wants is
+#
+# <a id="equation-momentum-sequence"></a>
 #
 # $$
 # \beta_k = \frac{t_k - 1}{t_{k+1}}, \qquad \text{where } t_1 = 1 \text{ and } t_{k+1}^2 - t_{k+1} = t_k^2 ,
@@ -576,7 +586,7 @@ plots.source(convex_momentum)
 # y_k = x_k + \frac{z_k - x_k}{t_{k+1}}, \qquad z_{k+1} = z_k - \frac{t_{k+1}}{L}\, g .
 # $$
 #
-# Take the inequality of the key step above with $\mu = 0$, at $\bar x = x_k$ with weight $t_{k+1}^2 - t_{k+1}$ and at
+# Take [the inequality of the key step](06_momentum.ipynb#equation-key-step) above with $\mu = 0$, at $\bar x = x_k$ with weight $t_{k+1}^2 - t_{k+1}$ and at
 # $\bar x = x_*$ with weight $t_{k+1}$. Since $(t_{k+1} - 1)(y_k - x_k) + y_k = z_k$,
 #
 # \begin{align*}
@@ -649,7 +659,7 @@ plots.show(
 # At that moment, stop the ball and begin the sequence again. This **adaptive restart** is the last two
 # lines of the listing of `nesterov`, where `overshot` is this test, and it costs one inner product. It is a
 # heuristic: it works well, but we prove no rate for it. The restart that
-# [chapter 7](07_lower_bounds.ipynb) does prove has a fixed period, which needs $\mu$.
+# [chapter 7](07_lower_bounds.ipynb#restart-reduction) does prove has a fixed period, which needs $\mu$.
 
 # %%
 restarted = record(nesterov, f, x0, 300, step=1 / L, restart=True)
@@ -721,8 +731,8 @@ for method in (gradient_descent, nesterov):
 
 # %% [markdown]
 # > **Pitfall (Momentum remembers errors too).** A running sum adds up whatever it is given. If the
-# > gradients are noisy, Nesterov's method ends on a plateau as in chapter 3, and with the same step it is a higher one.
-# > [Chapter 11](11_stochastic_gradient.ipynb) is about living with noise.
+# > gradients are noisy, Nesterov's method ends on a plateau as in [chapter 3](03_fixed_points.ipynb#mistakes-are-forgotten), and with the same step it is a higher one.
+# > [Chapter 11](11_stochastic_gradient.ipynb#the-noise-floor) is about living with noise.
 
 # %%
 rng = np.random.default_rng(seed)
@@ -737,7 +747,7 @@ assert with_momentum > 2 * without
 # %% [markdown] tags=["method:optimized-gradient-method"]
 # ## Can we do better?
 #
-# Not by much. [Chapter 7](07_lower_bounds.ipynb) shows that, in high dimension, no method that learns
+# Not by much. [Chapter 7](07_lower_bounds.ipynb#one-bead-at-a-time) shows that, in high dimension, no method that learns
 # about $f$ through its gradients can improve on the orders $1/k^2$ and $\sqrt\kappa$. Only the constant is
 # left. The **optimized gradient method** of Kim and Fessler (2016) improves that. It adds a second push, along the
 # latest gradient step:
@@ -757,10 +767,10 @@ assert with_momentum > 2 * without
 # $$
 #
 # They are mostly short, but every so often one goes far beyond $2/L$, and the short ones then repair the damage.
-# Stop at $k = 2^j - 1$, just before a leap, and under the assumptions of the convex rate the gap is of order
+# Stop at $k = 2^j - 1$, just before a leap, and under the assumptions of the [convex rate](06_momentum.ipynb#theorem-accelerated-convex-rate) the gap is of order
 # $1/k^{1.27}$, where the exponent is $\log_2(1 + \sqrt2)$: faster than with a constant step, and slower than
 # with momentum. Guarantees are about bad cases, so in the figure each method gets, for each such $k$, the
-# [Huber function](04_gradient_descent.ipynb) whose slope suits it least.
+# [Huber function](04_gradient_descent.ipynb#how-many-steps) whose slope suits it least.
 
 
 # %% tags=["hide-input"]
@@ -819,8 +829,8 @@ for j in (3, 6):
 # ## In practice
 #
 # Momentum costs one more stored vector and a few additions, which is nothing beside a gradient. Restart
-# has let us do without $\mu$, and we can do without $L$ as well. The proof of the convex rate needs the descent
-# lemma at $y_k$, and that is an inequality we can test. So `adaptive_nesterov` lowers its estimate $L_k$ by a tenth at
+# has let us do without $\mu$, and we can do without $L$ as well. The proof of the [convex rate](06_momentum.ipynb#theorem-accelerated-convex-rate) needs the [descent
+# lemma](04_gradient_descent.ipynb#lemma-descent) at $y_k$, and that is an inequality we can test. So `adaptive_nesterov` lowers its estimate $L_k$ by a tenth at
 # every step, and doubles it whenever the test fails. But $L$ also weights the energy, which is now
 # $t_k^2 (f(x_k) - f_*)/L_k + \|z_k - x_*\|^2/2$. To keep that from rising, the recursion must become
 #
@@ -838,7 +848,7 @@ plots.source(adaptive_nesterov)
 
 # %% [markdown]
 # Let us race on something that is not a quadratic: the logistic regression on biopsies from
-# [chapter 5](05_line_search.ipynb). A gradient costs two products with the data matrix and a value costs one, so we
+# [chapter 5](05_line_search.ipynb#a-step-that-is-far-too-safe). A gradient costs two products with the data matrix and a value costs one, so we
 # count those, and the tests of the adaptive method are paid for.
 
 # %%
@@ -905,16 +915,16 @@ plots.show(
 # </details>
 
 # %% [markdown]
-# How can ignorance win? As chapter 5 showed, this loss is far flatter near the solution than $L$ allows for,
+# How can ignorance win? As [chapter 5](05_line_search.ipynb#a-step-that-is-far-too-safe) showed, this loss is far flatter near the solution than $L$ allows for,
 # so a method that measures the curvature takes far longer steps than one that looked it up. That alone keeps
-# the adaptive step of chapter 4 in the race, with no momentum at all. Heavy ball does
+# the adaptive step of [chapter 4](04_gradient_descent.ipynb#adaptive-stepsize-gradient-descent) in the race, with no momentum at all. Heavy ball does
 # well here too, but we have seen what its promise is worth.
 #
 # > **In practice.** For a smooth convex problem that is too large for anything cleverer, use
 # > Nesterov's method with restart, and estimate $L$ unless you trust it. Its great virtue is that it survives
-# > [constraints](15_projections.ipynb) and [nonsmooth penalties](20_proximal.ipynb) almost
-# > unchanged. On a quadratic, [conjugate gradients](08_conjugate_gradients.ipynb) finds the best step and
-# > momentum for itself. On a smooth problem with no constraints, try [L-BFGS](10_quasi_newton.ipynb) first.
+# > [constraints](15_projections.ipynb#with-momentum) and [nonsmooth penalties](20_proximal.ipynb#fista) almost
+# > unchanged. On a quadratic, [conjugate gradients](08_conjugate_gradients.ipynb#conjugate-gradient) finds the best step and
+# > momentum for itself. On a smooth problem with no constraints, try [L-BFGS](10_quasi_newton.ipynb#l-bfgs) first.
 #
 # ## Summary
 #
@@ -925,7 +935,7 @@ plots.show(
 # - Nesterov's method takes its gradient after coasting. On an $L$-smooth function it needs about $\sqrt\kappa$
 #   steps a digit if $f$ is strongly convex, and has a gap of order $1/k^2$ if $f$ is convex with a minimizer.
 # - The value of $f$ need not fall at each step. An energy does, and that is the proof.
-# - A test of the descent lemma stands in for $L$. Adaptive restart stands in for $\mu$, as a heuristic.
+# - A test of the [descent lemma](04_gradient_descent.ipynb#lemma-descent) stands in for $L$. Adaptive restart stands in for $\mu$, as a heuristic.
 #
 # Below, the three theorems and their variants are run on random functions and on the ones that are hardest
 # for them.
@@ -1063,7 +1073,7 @@ check("X-06.2", repaired_nesterov)
 #
 # **Exercise WR-4.8** · ★☆☆
 #
-# The convex sequence can also be written $\beta_k = \rho_k \rho_{k-1}^2$, where $\rho_0 = 0$, and the successor
+# [The convex sequence](06_momentum.ipynb#equation-momentum-sequence) can also be written $\beta_k = \rho_k \rho_{k-1}^2$, where $\rho_0 = 0$, and the successor
 # of $r = \rho_{k-1}$ is a root of
 #
 # $$
@@ -1239,7 +1249,7 @@ def singular_rates(c, L):
 # 5. Nesterov's roots are complex, with product $1 - c/L$, so its rate is $\sqrt{1 - c/L} < 1$. Looking ahead is a
 #    friction of its own. It converges, but at half the pace of method 2.
 #
-# Nothing is contradicted. The descent lemma promises no decrease at $2/L$, and the linear rates say nothing
+# Nothing is contradicted. The [descent lemma](04_gradient_descent.ipynb#lemma-descent) promises no decrease at $2/L$, and the linear rates say nothing
 # when $\kappa = \infty$. The right method for $\mu = 0$ lets $\beta_k$ tend to 1 without being 1.
 #
 # </details>
@@ -1397,7 +1407,7 @@ check("WR-4.4", three_parabolas)
 #
 # The checker draws 400 of the biopsies, and makes their logistic loss `f` with the ridge 0.001. Write
 # `biopsy_tuning(f)`, which returns one step and one momentum for 80 iterations of Nesterov's method from 0. They
-# must leave under a hundredth of the gap that the theorem's tuning leaves, with `f.mu` and `f.L`. You may look at
+# must leave under a hundredth of the gap that [the theorem's tuning](06_momentum.ipynb#theorem-accelerated-linear-rate) leaves, with `f.mu` and `f.L`. You may look at
 # `f.hess`, or try out settings with `record`.
 #
 # <details>
@@ -1506,7 +1516,7 @@ check("X-06.4", prove_no_gain)
 # $$
 #
 # For $x_{k+1}$, take the candidate $y - \nabla f(y)/L$ unless it is higher than $x_k$, and otherwise keep $x_k$.
-# Write this as a generator `monotone_nesterov(f, x0, L)`. Show that the accelerated convex rate still holds.
+# Write this as a generator `monotone_nesterov(f, x0, L)`. Show that the [accelerated convex rate](06_momentum.ipynb#theorem-accelerated-convex-rate) still holds.
 #
 # <details>
 # <summary>Hint 1</summary>
@@ -1683,7 +1693,7 @@ check("CH-5.2", flow_weights)
 #
 # **Exercise WR-4.7** · ★★★
 #
-# Finish the proof of the accelerated linear rate. Put $x_* = 0$ and $r = 1 - 1/\sqrt\kappa$. Write $x$ for $x_k$,
+# Finish the proof of the [accelerated linear rate](06_momentum.ipynb#theorem-accelerated-linear-rate). Put $x_* = 0$ and $r = 1 - 1/\sqrt\kappa$. Write $x$ for $x_k$,
 # $p$ for $x_{k-1}$, $y = x + q(x - p)$ and $u = \nabla f(y)/L$. Show that $V_{k+1} \le rV_k + S$, where
 #
 # \begin{align*}
@@ -1721,7 +1731,7 @@ def remainder_coefficient(mu, L):
 #
 # Let $\theta = 1 - r$, so that $\mu = L\theta^2$. Since $\theta z_k = x - rp$, the second term of $V_k$ is
 # $L\|x - rp\|^2/2$, and that of $V_{k+1}$ is $L\|y - u - rx\|^2/2$. These make the second line of $S$. The first line
-# is the inequality of the key step, at $x$ with weight $r$ and at 0 with weight $\theta$.
+# is [the inequality of the key step](06_momentum.ipynb#equation-key-step), at $x$ with weight $r$ and at 0 with weight $\theta$.
 #
 # The three terms with $u$ add up to $L\|y - rx\|^2/2$. Put $w = y - x$. Since $q = r/(1 + \theta)$, we have
 # $r(x - p) = (1 + \theta) w$, and hence $x - rp = \theta y + w$. Also $y - rx = \theta y + rw$. So
@@ -1752,8 +1762,8 @@ check("WR-4.7", remainder_coefficient)
 # **Exercise X-06.3** · ★★☆
 #
 # Here `f` is $\mu$-strongly convex and $L$-smooth with the minimizer `x_star`, and `x` is Nesterov's method with
-# $\alpha = 1/L$ and $\beta = q$. You are given the point `y` of step `p.k`, the number `theta` $= 1/\sqrt\kappa$, and the
-# energy `V` of the accelerated linear rate at that step. Write `prove_energy_falls(p, f, x, y, x_star, V, theta)`,
+# $\alpha = 1/L$ and $\beta = q$. You are given the point `y` of step `p.k`, the number `theta` $= 1/\sqrt\kappa$, and [the
+# energy](06_momentum.ipynb#equation-energy) `V` of the [accelerated linear rate](06_momentum.ipynb#theorem-accelerated-linear-rate) at that step. Write `prove_energy_falls(p, f, x, y, x_star, V, theta)`,
 # which returns a proof that $V_k \le (1 - \theta)^k V_0$.
 #
 # The facts `f.smooth(u, y)` and `f.strongly_convex(u, y)` are the ceiling and the floor built at `y` and read at `u`.
@@ -1803,7 +1813,7 @@ check("X-06.3", prove_energy_falls)
 # - Heavy ball is from Polyak (1964), and acceleration from Nesterov (1983). Wright and Recht, chapter 4,
 #   go from eigenvalues to energies as we did, and pose the three parabolas as an exercise.
 # - Chewi, section 5.2, studies the flow. Tunçel, section 3.3.2, and Sra, section 3.1, state the general scheme.
-# - Adaptive restart is due to O'Donoghue and Candès (2015). [Chapter 7](07_lower_bounds.ipynb) has a computer find
+# - Adaptive restart is due to O'Donoghue and Candès (2015). [Chapter 7](07_lower_bounds.ipynb#the-exact-worst-case) has a computer find
 #   the exact worst cases of the optimized gradient method and of the silver steps.
 
 # %% [markdown] tags=["method:geometric-descent"]

@@ -97,6 +97,8 @@ plots.show(
 # Take $d$ beads, each free to slide up and down, and join the neighbours by springs. Tie the first bead to a hook
 # at height 1, and the last to a hook at height 0. The energy of the springs is **Nesterov's chain**:
 #
+# <a id="equation-chain"></a>
+#
 # $$
 # f(x) = \frac{L}{8} \Big( (1 - x_1)^2 + (x_1 - x_2)^2 + \dots + (x_{d-1} - x_d)^2 + x_d^2 \Big).
 # $$
@@ -118,7 +120,7 @@ plots.source(chain)
 # move to the next point that it asks about. After $k$
 # gradients, such a method has moved at most the first $k$ beads, however cleverly it chose the
 # multiples. We let three of them try. The third, conjugate gradients, is the hero of the
-# [next chapter](08_conjugate_gradients.ipynb); all you need to know is that on a quadratic it finds the best multiples.
+# [next chapter](08_conjugate_gradients.ipynb#conjugate-gradient); all you need to know is that on a quadratic it finds the best multiples.
 
 # %%
 f, x0 = chain(41), np.zeros(41)
@@ -211,7 +213,7 @@ plots.show(
 )
 
 # %% [markdown] tags=["question"]
-# > **Question.** The theorem gives a gap of at least $3LR^2/(32(k + 1)^2)$. On your own smooth convex
+# > **Question.** [The theorem](07_lower_bounds.ipynb#theorem-smooth-convex-lower-bound) gives a gap of at least $3LR^2/(32(k + 1)^2)$. On your own smooth convex
 # > problem, a span method gets far below that in $k$ steps. What follows?
 #
 # <details>
@@ -240,7 +242,7 @@ plots.show(
 # %% [markdown] tags=["method:resisting-oracle"]
 # ## An adversary for any method
 #
-# You may smell a loophole. We proved the bound for span methods, and it is easy to beat it on the chain: write a
+# You may smell a loophole. We proved the bound for span methods, and it is easy to beat it on [the chain](07_lower_bounds.ipynb#equation-chain): write a
 # "method" that ignores the oracle and returns a straight line of beads.
 #
 # So the oracle must resist in earnest, and not fix the chain in advance. It keeps the springs, but does not say
@@ -296,7 +298,7 @@ for name, method in {**racers, "insider": insider}.items():
 # q = \frac{\sqrt\kappa - 1}{\sqrt\kappa + 1} .
 # $$
 #
-# We have met this number before, as the rate of the heavy ball. The beads beyond $k$ have not moved, and they hold a
+# We have met this number before, as [the rate of the heavy ball](06_momentum.ipynb#theorem-heavy-ball-on-quadratics). The beads beyond $k$ have not moved, and they hold a
 # share $q^{2k}$ of $\|x_*\|^2$.
 #
 # > **Theorem (Strongly convex lower bound).** On the endless chain with $0 < \mu < L$, every span method that starts at 0 has
@@ -343,7 +345,7 @@ plots.show(
 # ### Two rates, or one?
 #
 # The rates $1/k^2$ and $\sqrt\kappa$ look unrelated, but each can be made from the other. Take Nesterov's method for convex functions,
-# and run it on a strongly convex one. Its bound, with $f - f_* \ge \mu \|x - x_*\|^2/2$, gives
+# and run it on a strongly convex one. [Its bound](06_momentum.ipynb#theorem-accelerated-convex-rate), with $f - f_* \ge \mu \|x - x_*\|^2/2$, gives
 #
 # $$
 # \|x_k - x_*\|^2 \le \frac{4\kappa}{(k + 1)^2} R^2 .
@@ -401,7 +403,7 @@ print(f"with a ridge, the gap is under {eps} after {np.argmax(ridged.fun < eps)}
 #
 # If the function may have corners, the adversary has an easier life. A corner has no tangent, but many planes touch the graph
 # there and lie under it: $f(y) \ge f(x) + g^\top (y - x)$ for all $y$. The slope $g$ of any such plane is a **subgradient**
-# ([chapter 17](17_subgradients.ipynb) studies them), and the oracle may return the least helpful one. Take
+# ([chapter 17](17_subgradients.ipynb#every-line-that-stays-underneath) studies them), and the oracle may return the least helpful one. Take
 #
 # $$
 # f(x) = \gamma \max_i x_i + \frac{\mu}{2} \|x\|^2 .
@@ -450,7 +452,7 @@ plots.show(
 # > $$\min_{j \le k} f(x_j) - f_* \ge \frac{GR}{2(1 + \sqrt{k + 1})} .$$
 #
 # For this worst case, each digit takes a hundred times as many steps as the one before it. The plain method of
-# [chapter 18](18_subgradient_methods.ipynb) already reaches this order, so on such functions there is no acceleration to be had.
+# [chapter 18](18_subgradient_methods.ipynb#theorem-fixed-budget) already reaches this order, so on such functions there is no acceleration to be had.
 #
 # ## Pitfalls
 #
@@ -467,7 +469,7 @@ print(f"but the distance is under 1e-12 R: {error[-1] < 1e-12 * error[0]}")
 # What is left in low dimension is the cost of binary search. A gradient tells the method on which side of a plane the
 # minimizer lies. So let the oracle keep a box of candidates, cut it in half along each axis in turn, and always say that the
 # minimizer is in the half that does not hold the question. It takes $d$ questions to halve every side, so to shrink the sides
-# by a factor $\varepsilon$ takes $d \log_2(1/\varepsilon)$. The cutting planes of [chapter 19](19_cutting_planes.ipynb) come close to that.
+# by a factor $\varepsilon$ takes $d \log_2(1/\varepsilon)$. The cutting planes of [chapter 19](19_cutting_planes.ipynb#from-small-volume-to-small-gap) come close to that.
 
 # %%
 box = HalvingAdversary(d=4)
@@ -477,7 +479,7 @@ print("sides after 12 questions, from 2:", box.hi - box.lo)
 
 # %% [markdown]
 # > **Pitfall (Each horizon has its own function).** The number of steps $k$, the *horizon*, was fixed before we chose the chain.
-# > The theorem does not say that one chain keeps a method slow for ever. On
+# > [The theorem](07_lower_bounds.ipynb#theorem-smooth-convex-lower-bound) does not say that one chain keeps a method slow for ever. On
 # > any fixed chain, the gap of a good method ends up far below the formula.
 
 # %%
@@ -488,7 +490,7 @@ print(f"41 beads, 400 steps: under a hundredth of the formula: {late < formula /
 # %% [markdown]
 # > **Pitfall (A lower bound is a fact about an oracle).** It says nothing of a method that may look at the formula. The chain is a tridiagonal
 # > system, and elimination solves it in one sweep. When a bound is in your way, look for structure that the oracle hides:
-# > [proximal methods](20_proximal.ipynb) and [smoothing](21_fenchel.ipynb) both beat the nonsmooth bound in this way.
+# > [proximal methods](20_proximal.ipynb#proximal-gradient) and [smoothing](21_fenchel.ipynb#nesterov-smoothing) both beat the [nonsmooth bound](07_lower_bounds.ipynb#theorem-nonsmooth-lower-bound) in this way.
 
 # %% [markdown] tags=["question"]
 # > **Question.** Conjugate gradients solves any strongly convex quadratic in 50 variables within 50
@@ -550,7 +552,7 @@ plots.show(
 )
 
 # %% [markdown]
-# That confirms a claim of [chapter 4](04_gradient_descent.ipynb): after four steps, $LR^2/(4k + 2)$ is not just a bad case of
+# That confirms a claim of [chapter 4](04_gradient_descent.ipynb#how-many-steps): after four steps, $LR^2/(4k + 2)$ is not just a bad case of
 # gradient descent but the worst. A computation speaks only for its own $k$; Drori and Teboulle (2014) prove it for all. And now we can hold the fairest race there is, with each method on its own worst function.
 
 # %%
@@ -616,7 +618,7 @@ guarantee_table("07", seed)
 #
 # **Exercise X-07.2** · ★☆☆
 #
-# The function `generous_subgradient` below was written for the nonsmooth lower bound, on $\gamma \max_i x_i + \mu \|x\|^2/2$. All its answers are
+# The function `generous_subgradient` below was written for the [nonsmooth lower bound](07_lower_bounds.ipynb#theorem-nonsmooth-lower-bound), on $\gamma \max_i x_i + \mu \|x\|^2/2$. All its answers are
 # true subgradients, yet one step solves the problem. Find the leak. Write `stingy_subgradient(x, gamma, mu)`, which returns a subgradient
 # that is zero beyond coordinate $j + 1$ whenever $x$ is zero beyond coordinate $j$.
 #
@@ -668,7 +670,7 @@ check("X-07.2", stingy_subgradient)
 #
 # **Exercise WR-4.9** · ★☆☆
 #
-# For the chain of $d$ beads with $\mu = 0$, find the minimizer, $R^2 = \|x_*\|^2$, and the *tail*: the least value of $\|x - x_*\|^2$ over
+# For [the chain](07_lower_bounds.ipynb#equation-chain) of $d$ beads with $\mu = 0$, find the minimizer, $R^2 = \|x_*\|^2$, and the *tail*: the least value of $\|x - x_*\|^2$ over
 # points that move only the first $k$ beads. Prove that $R^2 \le d/3$, and that the tail is at least $(d - k)^3 R^2/(d(d + 1)^2)$. Write
 # `chain_lengths(d, k)`, which returns the minimizer, $R^2$ and the tail. The checker tests those formulas.
 #
@@ -771,7 +773,7 @@ check("CH-4.1", unreached_share)
 #
 # **Exercise CH-4.2** · ★★☆
 #
-# Prove the strongly convex lower bound. On sequences with a finite norm, let
+# Prove the [strongly convex lower bound](07_lower_bounds.ipynb#theorem-strongly-convex-lower-bound). On sequences with a finite norm, let
 #
 # $$
 # f(x) = \frac{L - \mu}{8} \Big( (1 - x_1)^2 + \sum_{i \ge 1} (x_i - x_{i+1})^2 \Big) + \frac{\mu}{2} \|x\|^2 .
@@ -979,7 +981,7 @@ check("X-07.4", prove_one_step)
 # forty gradients leave every span method at least $q^{40} R$ from the minimizer. Race this chapter's four methods on `sevens`, from 0.
 # Then write `under_the_floor(f, mu, L)`, which returns a point within a *tenth* of that distance. The checker picks the digit, and
 # gives you `f` with `f.grad` and `f.hessp`. You may call those two forty times in all, and use any method of the library.
-# Why is the theorem not refuted?
+# Why is [the theorem](07_lower_bounds.ipynb#theorem-strongly-convex-lower-bound) not refuted?
 #
 # <details>
 # <summary>Hint 1</summary>
@@ -1085,6 +1087,6 @@ check("X-07.1", span_minimizer)
 # - The oracle model and most of these bounds go back to Nemirovski and Yudin (1983). The chain is from
 #   Nesterov, *Introductory Lectures on Convex Optimization* (2004).
 # - Chewi, section 4, treats the two reductions for any base method, and section 6 the bounds for nonsmooth functions and for cutting planes.
-# - Sra, section 5, states the bound for noisy gradients, which [chapter 11](11_stochastic_gradient.ipynb) reaches.
+# - Sra, section 5, states the bound for noisy gradients, which [chapter 11](11_stochastic_gradient.ipynb#with-no-curvature-to-lean-on) reaches.
 # - Performance estimation is due to Drori and Teboulle (2014), and was made exact by Taylor and others (2017). The
 #   [appendix](27_performance_estimation.ipynb) builds it.

@@ -62,6 +62,8 @@ surveyed = 0.03  # the share of the map whose height is known
 # at the mean of its neighbours, which is Laplace's equation on a grid. Collect the unknown heights
 # in $x$, and up to a constant the energy is
 #
+# <a id="equation-quadratic"></a>
+#
 # $$
 # f(x) = \tfrac12 x^\top H x - b^\top x, \qquad \nabla f(x) = Hx - b .
 # $$
@@ -114,12 +116,14 @@ plots.show(
 # We have one. On a quadratic, the lowest point along a direction $p$ has a formula. With $g$ the
 # gradient, it lies at the step
 #
+# <a id="equation-exact-step"></a>
+#
 # $$
 # \alpha = -\frac{g^\top p}{p^\top H p} .
 # $$
 #
 # Taking $p = -g$ gives gradient descent with the exact step of
-# [chapter 4](04_gradient_descent.ipynb), or **steepest descent** for short. It needs no constants.
+# [chapter 4](04_gradient_descent.ipynb#adaptive-stepsize-gradient-descent), or **steepest descent** for short. It needs no constants.
 # But it is no cure for a large condition number $\kappa = L/\mu$: all it can promise is to multiply
 # the gap by $((\kappa - 1)/(\kappa + 1))^2$ at each step. (The
 # step $2/(\mu + L)$ multiplies the error along each eigenvector by at most $(\kappa - 1)/(\kappa + 1)$, the gap is a
@@ -238,12 +242,14 @@ plots.show(
 #
 # starting from $p_0 = -g_0$. This is the method of **conjugate gradients**, or CG. The one product
 # $Hp_k$ serves all three lines. And the last line should look familiar: go downhill, and add some
-# of the last move. CG is the [heavy ball](06_momentum.ipynb), with its step and its momentum chosen
+# of the last move. CG is the [heavy ball](06_momentum.ipynb#heavy-ball), with its step and its momentum chosen
 # afresh at every iteration.
 #
 # To see why the miracle happens, notice that we begin with $g_0$, and that each step multiplies by
 # $H$ once and otherwise only adds vectors that we have. So the first $k$ directions, and the first
 # $k$ gradients, span the **Krylov space**
+#
+# <a id="equation-krylov-space"></a>
 #
 # $$
 # \mathcal K_k = \operatorname{span}(g_0, Hg_0, \dots, H^{k-1} g_0) .
@@ -256,7 +262,7 @@ plots.show(
 # <details>
 # <summary>Proof</summary>
 #
-# Suppose that $p_0, \dots, p_k$ are conjugate and span $\mathcal K_{k+1}$. By the last theorem,
+# Suppose that $p_0, \dots, p_k$ are conjugate and span $\mathcal K_{k+1}$. By [the last theorem](08_conjugate_gradients.ipynb#theorem-expanding-subspaces),
 # $g_{k+1}$ is perpendicular to $\mathcal K_{k+1}$. If it is zero, we are done. If not, it is a new
 # vector of $\mathcal K_{k+2}$, and so is $p_{k+1}$. For $i < k$, the vector $Hp_i$ lies in
 # $\mathcal K_{k+1}$, so $g_{k+1}^\top H p_i = 0$. Also $p_k^\top H p_i = 0$. Hence $p_{k+1}$ is
@@ -265,7 +271,7 @@ plots.show(
 # </details>
 #
 # Gradient descent, heavy ball and Nesterov's method also stay in $x_0 + \mathcal K_k$, however they
-# are tuned, and so does every span method of [chapter 7](07_lower_bounds.ipynb). So on a quadratic,
+# are tuned, and so does every span method of [chapter 7](07_lower_bounds.ipynb#one-bead-at-a-time). So on a quadratic,
 # none of them can ever have a lower value of $f$ than CG after as many steps. One may still be nearer
 # to $x_*$, or have a smaller gradient.
 #
@@ -279,7 +285,7 @@ plots.source(plain_cg)
 # Let both methods fill in the map, starting from sea level. A product with $H$ passes news from
 # each point to its neighbours, so after $k$ steps nothing farther than $k$ points from a pole can
 # have moved. Steepest descent does not come close to that speed limit: its news spreads slowly, as
-# heat does. Move the slider to compare the two.
+# heat does. Compare the two as the steps add up.
 
 # %% tags=["hide-input"]
 slow = record(gradient_descent, f, x0, 100, step=exact_step)
@@ -309,7 +315,7 @@ plots.slider(
 # %% [markdown] tags=["method:chebyshev-iteration"]
 # ## A contest of polynomials
 #
-# The theorem promised an answer within $d$ steps, which is some fourteen thousand, and we had a
+# [The theorem](08_conjugate_gradients.ipynb#theorem-conjugate-gradients-finishes) promised an answer within $d$ steps, which is some fourteen thousand, and we had a
 # good map within a hundred. To see why, we need a second way to look at the method. The first
 # gradient is $g_0 = He_0$, where $e_0 = x_0 - x_*$ is the first error. So a move within
 # $\mathcal K_k$ adds a combination of $He_0, \dots, H^k e_0$ to that error, and leaves
@@ -319,12 +325,12 @@ plots.slider(
 # $$
 #
 # where $P$ is a polynomial of degree at most $k$ with $P(0) = 1$. Split the error along the
-# eigenvectors of $H$, as we did in chapter 4. The part whose curvature, or eigenvalue, is $c$ is
+# eigenvectors of $H$, as we did in [chapter 4](04_gradient_descent.ipynb#what-the-condition-number-costs). The part whose curvature, or eigenvalue, is $c$ is
 # multiplied by $P(c)$.
 #
 # So each of our methods is a recipe for polynomials that equal 1 at zero and try to be small at the
-# eigenvalues. Gradient descent offers $(1 - \alpha c)^k$. CG finds the best point of the Krylov
-# space, and hence the best polynomial. We may bound its gap by that of any other polynomial that we
+# eigenvalues. Gradient descent offers $(1 - \alpha c)^k$. CG finds the best point of [the Krylov
+# space](08_conjugate_gradients.ipynb#equation-krylov-space), and hence the best polynomial. We may bound its gap by that of any other polynomial that we
 # care to name.
 #
 # > **Theorem (The best polynomial).** If $H$ is positive definite, then for every polynomial $P$ of
@@ -386,7 +392,7 @@ plots.show(
 # $$
 #
 # With $\sigma = (L - \mu)/(L + \mu)$, the weights are $w_0 = 1$, $w_1 = 1/(1 - \sigma^2/2)$, and from then on
-# $w_{k+1} = 1/(1 - \sigma^2 w_k/4)$. This tends to the tuning of chapter 6. It meets the same bound and takes no inner products, a virtue on a parallel
+# $w_{k+1} = 1/(1 - \sigma^2 w_k/4)$. This tends to the tuning of [chapter 6](06_momentum.ipynb#heavy-ball). It meets the same bound and takes no inner products, a virtue on a parallel
 # machine. But it must be told $\mu$ and $L$.
 
 # %%
@@ -427,7 +433,7 @@ plots.show(
 # %% [markdown]
 # ## Clusters count, not the condition number
 #
-# The rate in that bound cannot be improved if $\mu$ and $L$ are all we know. But a polynomial does not have to
+# The rate in [that bound](08_conjugate_gradients.ipynb#theorem-chebyshev-rate) cannot be improved if $\mu$ and $L$ are all we know. But a polynomial does not have to
 # be small on the whole interval, only *at the eigenvalues*. If $H$ has just $m$ different
 # eigenvalues, put a root on each, and CG is done in $m$ steps, whatever $\kappa$ may be. If they
 # form $m$ clusters, we can put a root in each, but there is a catch. The root at $c$ brings the factor $1 - c'/c$ at
@@ -601,7 +607,7 @@ plots.show(
 # > **Pitfall (In floating point, $d$ steps are not enough).** The miracle relies on old directions
 # > staying conjugate with no one looking after them. Rounding slowly undoes that, above all when a
 # > few large eigenvalues stand far apart, and CG then has to find them again. It still converges,
-# > and in practice it keeps to the Chebyshev rate. So stop on the gradient, never on a count.
+# > and in practice it keeps to the [Chebyshev rate](08_conjugate_gradients.ipynb#theorem-chebyshev-rate). So stop on the gradient, never on a count.
 
 # %% tags=["hide-input"]
 d = 30
@@ -682,7 +688,7 @@ print("not symmetric: success is", run(conjugate_gradients, smuggled, [1, 1], ma
 #
 # Near a minimizer with a positive definite Hessian, a function is almost a quadratic, so it is tempting to run CG on it.
 # The Hessian appears in three places, and we can do without it in each. For $\alpha_k$, use a
-# [line search](05_line_search.ipynb). For $g_{k+1}$, ask the function. And in $\beta_k$, replace
+# [line search](05_line_search.ipynb#not-too-short). For $g_{k+1}$, ask the function. And in $\beta_k$, replace
 # $Hp_k$ by the change in the gradient, $y_k = g_{k+1} - g_k$, to which it is proportional on a quadratic.
 #
 # In the listing, a `Point` is an $x$ with its value and gradient. `search_or_restart` searches along $p$, or along
@@ -705,7 +711,7 @@ plots.source(nonlinear.nonlinear_cg)
 # | **Hager–Zhang** | the first, less $2 \lVert y_k \rVert^2\, g_{k+1}^\top p_k / (p_k^\top y_k)^2$ | the extra term is zero if the search is exact; if it is not, the term keeps $p_{k+1}$ pointing downhill |
 #
 # We race the four on two problems. One is the logistic regression of
-# [chapter 6](06_momentum.ipynb). The other is **Rosenbrock's function** in ten variables,
+# [chapter 6](06_momentum.ipynb#in-practice). The other is **Rosenbrock's function** in ten variables,
 #
 # $$
 # f(x) = \sum_{i=1}^{d-1} \Big( 100\,(x_{i+1} - x_i^2)^2 + (1 - x_i)^2 \Big),
@@ -767,8 +773,8 @@ plots.show(
 # > product with $H$ and a few passes over four vectors, and $H$ may be any routine that multiplies,
 # > given as `hessp`. Spend your effort on the preconditioner. If the matrix is small enough to
 # > factor, factor it. On other smooth functions, `minimize(..., method="CG")` is the choice when
-# > memory is very tight; with room for twenty more vectors, [L-BFGS](10_quasi_newton.ipynb) usually
-# > needs fewer evaluations. CG itself returns in [chapter 9](09_newton.ipynb), to solve for
+# > memory is very tight; with room for twenty more vectors, [L-BFGS](10_quasi_newton.ipynb#l-bfgs) usually
+# > needs fewer evaluations. CG itself returns in [chapter 9](09_newton.ipynb#newton-cg), to solve for
 # > Newton's step.
 #
 # ## Summary
@@ -792,8 +798,7 @@ guarantee_table("08", seed)
 # %% [markdown]
 # ## Exercises
 #
-# Each stub has a `check` cell under it, which tries your answer on new matrices. Throughout,
-# $f(x) = x^\top H x/2 - b^\top x$, and $H$ is symmetric and positive definite unless we say
+# Each stub has a `check` cell under it, which tries your answer on new matrices. Throughout, $f$ is [the quadratic](08_conjugate_gradients.ipynb#equation-quadratic) $x^\top H x/2 - b^\top x$, and $H$ is symmetric and positive definite unless we say
 # otherwise. The checkers test formulas and code, and the proofs are for you to write out,
 # except in the one marked *checked proof*.
 
@@ -876,8 +881,8 @@ def slowest_start(H):
 #
 # Each term of the sum is multiplied by $(1 - c_i/L)^2$. This is largest at $c_i = \mu$, so the
 # factor is $(1 - 1/\kappa)^2$, and an eigenvector of $\mu$ attains it. There is no conflict, since
-# both are upper bounds. The difference is slack in the proof of chapter 4, which charges each step for the steepest
-# curvature, in the descent lemma, and also for the flattest, in the PL inequality. The squared factor holds for
+# both are upper bounds. The difference is slack in the proof of [chapter 4](04_gradient_descent.ipynb#theorem-linear-rate), which charges each step for the steepest
+# curvature, in the [descent lemma](04_gradient_descent.ipynb#lemma-descent), and also for the flattest, in the [PL inequality](04_gradient_descent.ipynb#equation-pl). The squared factor holds for
 # every smooth, strongly convex function (exercise X-08.3), so quadratics are already the worst case.
 #
 # </details>
@@ -1068,7 +1073,7 @@ check("MA-5.q6", worst_curvature)
 # Write `two_betas(H, g, p, step)`, which moves by `step` times `p` from a point with gradient `g`,
 # and returns the left side and the right side. The checker tests both on a run of CG, and again
 # with other steps and other lengths of `p`, so compute each side from its own formula. Where does
-# your proof need the exact step?
+# your proof need [the exact step](08_conjugate_gradients.ipynb#equation-exact-step)?
 #
 # <details>
 # <summary>Hint 1</summary>
@@ -1241,7 +1246,7 @@ check("X-08.5", sparse_factor)
 # **Exercise X-08.4** · ★★☆
 #
 # Run CG from within a distance $R$ of $x_*$. Using only convexity and the right angles of CG, bound the gap at $x_k$ by
-# $R$ and the norms of $g_0, \dots, g_{k-1}$. Write `gap_ceiling(norms, R)`, which returns your bound. Then use the descent lemma
+# $R$ and the norms of $g_0, \dots, g_{k-1}$. Write `gap_ceiling(norms, R)`, which returns your bound. Then use the [descent lemma](04_gradient_descent.ipynb#lemma-descent)
 # to deduce that $f(x_k) - f_* \le 2\sqrt\kappa\,(f(x_0) - f_*)/k$, so that each $\lceil 4\sqrt\kappa \rceil$ steps halve the gap. The
 # checker tests that your ceiling holds on several runs, and is low enough for that deduction.
 #
@@ -1306,7 +1311,7 @@ check("X-08.4", gap_ceiling)
 # $$
 #
 # for every real $s$. Now let $s(c) = (L + \mu - 2c)/(L - \mu)$ and $P(c) = T_k(s(c))/T_k(s(0))$.
-# Find the exact maximum of $|P|$ on $[\mu, L]$, and deduce the Chebyshev rate. Write
+# Find the exact maximum of $|P|$ on $[\mu, L]$, and deduce the [Chebyshev rate](08_conjugate_gradients.ipynb#theorem-chebyshev-rate). Write
 # `scaled_chebyshev(k, c, mu, L)`, which returns the real values of $P$ at an array `c`, and that
 # maximum. Some of the `c` lie outside $[\mu, L]$.
 #
@@ -1347,7 +1352,7 @@ def scaled_chebyshev(k, c, mu, L):
 # \max_{[\mu, L]} |P| = \frac{2}{q^{-k} + q^k} \le 2q^k .
 # $$
 #
-# Square this, and put it into the theorem on the best polynomial.
+# Square this, and put it into the [theorem on the best polynomial](08_conjugate_gradients.ipynb#theorem-the-best-polynomial).
 #
 # </details>
 
@@ -1445,7 +1450,7 @@ check("X-08.1", conjugate_residuals)
 #   the gradients are perpendicular. That is exercise X-08.4.
 # - Tunçel, section 2.9, compares the nonlinear rules, among them that of Hager and Zhang (2005).
 #   The change of variables behind preconditioning serves them too.
-# - [Chapter 7](07_lower_bounds.ipynb) uses the speed limit that we saw on the map, one neighbour a
+# - [Chapter 7](07_lower_bounds.ipynb#one-bead-at-a-time) uses the speed limit that we saw on the map, one neighbour a
 #   step, to prove that in high dimension no gradient method can beat the order $\sqrt\kappa$.
 # - The heights are part of the elevation model of the Jacksboro fault, from the sample data of the
 #   Matplotlib Development Team.

@@ -50,10 +50,10 @@ seed = 0  # draws the noise in the measurements, and the instances for the guara
 # %% [markdown]
 # ## A dozen steps instead of thousands
 #
-# We return to the logistic model of [chapter 2](02_convexity.ipynb), which tells malignant biopsies
+# We return to the logistic model of [chapter 2](02_convexity.ipynb#a-solver-says-it-is-done), which tells malignant biopsies
 # from benign ones. Many of its thirty measurements say nearly the same thing (the radius, perimeter
 # and area of a cell, for instance), so the loss has some very flat directions beside its steep
-# ones. [Chapter 4](04_gradient_descent.ipynb) told us what that does to gradient descent. Here it
+# ones. [Chapter 4](04_gradient_descent.ipynb#what-the-condition-number-costs) told us what that does to gradient descent. Here it
 # is, next to the method of this chapter.
 
 # %% tags=["hide-input"]
@@ -88,6 +88,8 @@ plots.show(
 # $H = \nabla^2 f(x)$. Taylor's theorem gives a **quadratic model** of how $f$ changes over a move
 # $p$:
 #
+# <a id="equation-model"></a>
+#
 # $$
 # f(x + p) - f(x) \approx m(p) = g^\top p + \tfrac12 p^\top H p .
 # $$
@@ -106,7 +108,7 @@ plots.source(newton)
 # There is no step to choose, and nothing is inverted: `solve` is NumPy's solver of linear systems,
 # taught to take sparse matrices too, and to end the run at a singular one. Watch
 # it work on $f(x) = \log\cosh x$, which is smooth and convex, and about as friendly as a function
-# can be. Slide the start outward.
+# can be. The start moves ever farther out.
 
 
 # %% tags=["hide-input"]
@@ -228,7 +230,7 @@ plots.show(
 )
 
 # %% [markdown]
-# The theorem asks for a small $e_0$, which we cannot measure without knowing the answer. For a
+# [The theorem](09_newton.ipynb#theorem-quadratic-convergence) asks for a small $e_0$, which we cannot measure without knowing the answer. For a
 # strongly convex function, the first gradient tells us whether we are near enough.
 #
 # > **Theorem (A start that you can test).** If $f$ is $\mu$-strongly convex with an $M$-Lipschitz
@@ -357,7 +359,7 @@ print(result.reason, "where the curvatures are", np.linalg.eigvalsh(wells.hess(r
 # ## First repair: turn the curvature up
 #
 # With any positive definite matrix in place of $H$, the step points downhill, and a line search
-# from [chapter 5](05_line_search.ipynb) can decide how much of it to take. So keep $H$ if it is
+# from [chapter 5](05_line_search.ipynb#not-too-short) can decide how much of it to take. So keep $H$ if it is
 # positive definite. If not, keep its eigenvectors, and replace each eigenvalue by its absolute
 # value, held a little above zero. Along a direction of negative curvature this **modified Newton**
 # method walks *away* from the summit, as far as Newton would have walked towards it.
@@ -379,8 +381,10 @@ plots.source(modified_newton)
 #
 # ## Second repair: say how far you trust the model
 #
-# The model was never wrong near $x$. Our mistake was to believe it everywhere. So choose a radius
+# [The model](09_newton.ipynb#equation-model) was never wrong near $x$. Our mistake was to believe it everywhere. So choose a radius
 # $\Delta$, and solve the **trust-region subproblem**
+#
+# <a id="equation-subproblem"></a>
 #
 # $$
 # \text{minimize } g^\top p + \tfrac12 p^\top H p \quad \text{subject to } \|p\| \le \Delta .
@@ -434,7 +438,7 @@ plots.slider(
 # zero at $p$. So $p$ minimizes it, which says that $m(u) \ge m(p) + \lambda(\|p\|^2 - \|u\|^2)/2$
 # for every $u$. If $u$ is in the ball, the last term is not negative, because either $\lambda = 0$
 # or $\|p\| = \Delta$. The shift is a Lagrange multiplier, of the kind that
-# [chapter 23](23_kkt.ipynb) studies.
+# [chapter 23](23_kkt.ipynb#kkt-residual) studies.
 #
 # A shift of zero is Newton's step, and a huge shift is a gradient step of size $1/\lambda$. In
 # between, $\|p\|$ falls as $\lambda$ grows, and finding the right shift is one equation in one
@@ -452,11 +456,13 @@ plots.slider(
 # length $t = \min(\Delta, \|g\|/L)$ that way lowers the model by at least
 # $t\|g\| - Lt^2/2 \ge t\|g\|/2$. So any step that does as well as the Cauchy point promises
 #
+# <a id="equation-cauchy-bound"></a>
+#
 # $$
 # -m(p) \ge \tfrac12 \|g\| \min(\Delta, \|g\|/L) .
 # $$
 #
-# In a large ball, that is what the descent lemma promises for a gradient step. In a tiny ball it is
+# In a large ball, that is what the [descent lemma](04_gradient_descent.ipynb#lemma-descent) promises for a gradient step. In a tiny ball it is
 # next to nothing, so we must see that the radius does not collapse.
 
 # %% [markdown] tags=["method:trust-region"]
@@ -478,7 +484,7 @@ plots.source(plain_trust_region, resized)
 # %% [markdown]
 # The library's `trust_region` takes the same steps, but carries on where rounding hides the fall in
 # $f$, and notices a function that has no floor. We try the method on Rosenbrock's bent valley from
-# [chapter 8](08_conjugate_gradients.ipynb), here in two variables.
+# [chapter 8](08_conjugate_gradients.ipynb#beyond-quadratics), here in two variables.
 
 # %% tags=["hide-input"]
 banana, start = Rosenbrock(), np.array([-1.2, 1.0])
@@ -523,7 +529,7 @@ plots.show(
 #
 # Both $f(x + p) - f(x)$ and $m(p)$ are within $L\|p\|^2/2$ of $g^\top p$. So they differ by at most
 # $L\|p\|^2$, and $1 - \rho \le L\|p\|^2/(-m(p))$. The radius shrinks only if $\rho < 1/4$. Then, by
-# the Cauchy bound and $\|p\| \le \Delta$,
+# [the Cauchy bound](09_newton.ipynb#equation-cauchy-bound) and $\|p\| \le \Delta$,
 #
 # $$
 # L\|p\|^2 > \tfrac34\,(-m(p)) \ge \tfrac38 \|g\| \min(\|p\|, \|g\|/L) .
@@ -581,7 +587,7 @@ plots.show(
 # **cubic regularization**. The gradient of the ceiling is $g + Hp + M\|p\|\,p/2$, so the step is
 # again a shifted Newton step, now with $\lambda = M\|p\|/2$. Nesterov and Polyak (2006) prove, as we
 # shall not, that each step lowers $f$ by at least $M\|p\|^3/12$. If $f$ is bounded below, the least
-# gradient then falls like $k^{-2/3}$, where the last theorem gave $k^{-1/2}$. Since $M$ is seldom
+# gradient then falls like $k^{-2/3}$, where [the last theorem](09_newton.ipynb#theorem-trust-regions-converge-from-any-start) gave $k^{-1/2}$. Since $M$ is seldom
 # known, the library doubles its guess when the ceiling fails and halves it otherwise. Here are all
 # three repairs, on the hillside from which Newton slid into the saddle.
 
@@ -632,7 +638,7 @@ print(f"minimize: f = {result.fun:.4f}")
 # ## When the Hessian does not fit
 #
 # With a million variables, the Hessian would fill eight terabytes. But its product with a vector
-# usually costs about as much as a gradient, and [conjugate gradients](08_conjugate_gradients.ipynb)
+# usually costs about as much as a gradient, and [conjugate gradients](08_conjugate_gradients.ipynb#conjugate-gradient)
 # can solve $Hp = -g$ from products alone. Nor is there any point in solving it accurately while the
 # model itself is poor. **Newton-CG** stops the inner iteration when
 #
@@ -761,7 +767,7 @@ print(f"{result.reason}: dose {result.x[0]:.2f}, rate {result.x[1]:.3f}")
 # loss, a gradient or a Hessian-vector product is one sweep through the data, and the whole Hessian
 # is the arithmetic of about $d = 30$ of them. Let us run the opening race again, and charge for
 # that. We also invite L-BFGS, which learns curvature from gradients and is the subject of the
-# [next chapter](10_quasi_newton.ipynb).
+# [next chapter](10_quasi_newton.ipynb#l-bfgs).
 
 # %% tags=["hide-input"]
 runs = {
@@ -918,7 +924,7 @@ def hyperbola_newton(a):
 #
 # Since $f' = x/f$ and $f'' = a^2/f^3$, the step is $f'/f'' = x(a^2 + x^2)/a^2$, and
 # $x_{k+1} = -x_k^3/a^2$. So $|x_k|/a$ is cubed each time. From $|x_0| < a$ the digits triple, which
-# beats the theorem because $f'''(0) = 0$. From $|x_0| = a$ the method hops between $a$ and $-a$ for
+# beats [the theorem](09_newton.ipynb#theorem-quadratic-convergence) because $f'''(0) = 0$. From $|x_0| = a$ the method hops between $a$ and $-a$ for
 # ever, and from farther out it diverges.
 #
 # </details>
@@ -1210,7 +1216,7 @@ check("X-09.4", newton_fit)
 #
 # **Exercise X-09.3** · ★★★
 #
-# In a basis of eigenvectors, the trust-region subproblem is to minimize
+# In a basis of eigenvectors, [the trust-region subproblem](09_newton.ipynb#equation-subproblem) is to minimize
 # $\sum_i (g_i p_i + c_i p_i^2/2)$ over $\|p\| \le \Delta$. Write `ball_minimizer(c, g, radius)`,
 # which returns a global minimizer $p$. The curvatures $c_i$ are distinct and nonzero, in any order
 # and of either sign, and some $g_i$ may be zero. The checker allows a relative error of $10^{-6}$
@@ -1244,7 +1250,7 @@ def ball_minimizer(c, g, radius):
 # <details>
 # <summary>Solution</summary>
 #
-# We meet the conditions of the theorem on the best step in a ball. Let
+# We meet the conditions of the [theorem on the best step in a ball](09_newton.ipynb#theorem-the-best-step-in-a-ball). Let
 # $\lambda_0 = \max(0, -\min_i c_i)$. Beyond it $\|p(\lambda)\|$ falls, and it is at most $\Delta$
 # by $\lambda_0 + \|g\|/\Delta$. If it starts above $\Delta$, bisection finds the crossing. If not,
 # and $\lambda_0 = 0$, Newton's step is inside the ball. What remains is the hard case:

@@ -48,12 +48,12 @@ ridge = 0.001  # the weight of the ridge penalty
 # ## Too many variables for Newton
 #
 # We have 1797 handwritten digits, each of $8 \times 8$ pixels, and want a program that reads them.
-# The softmax regression of [chapter 1](01_data_problems.ipynb) gives each of the ten classes a
+# The softmax regression of [chapter 1](01_data_problems.ipynb#softmax-regression) gives each of the ten classes a
 # template of 64 weights, and scores an image by its inner product with each template. The loss is
 # small when the true class has much the highest score, and we add a small ridge.
 #
 # Ten templates make 640 variables. A gradient is 640 numbers, and costs two passes over the data.
-# The Hessian is 409,600 numbers, and [Newton's method](09_newton.ipynb) would form and factor it at
+# The Hessian is 409,600 numbers, and [Newton's method](09_newton.ipynb#newton) would form and factor it at
 # every step. With larger pictures it would not even fit in memory. Here is the answer we are after,
 # found by the method that this chapter builds.
 
@@ -98,6 +98,8 @@ plots.show(
 #
 # After the step we replace $H$ by a matrix $H_+$ that agrees with what we have just seen:
 #
+# <a id="equation-secant"></a>
+#
 # $$
 # H_+\, y = s .
 # $$
@@ -106,7 +108,7 @@ plots.show(
 # through two points of the derivative. The method that results is called a **quasi-Newton** or
 # *variable metric* method, and the rule for $H_+$ is its **update**. In the listing, a `Point`
 # holds $x$ with its value and gradient, and `search` is a line search of
-# [chapter 5](05_line_search.ipynb), which tries the step 1 first.
+# [chapter 5](05_line_search.ipynb#wolfe-line-search), which tries the step 1 first.
 
 # %%
 plots.source(plain_quasi_newton)
@@ -117,7 +119,7 @@ plots.source(plain_quasi_newton)
 #
 # Before we choose an update, watch one at work. A positive definite matrix can be drawn as an
 # ellipse: the level set of the quadratic model that it stands for. The estimate starts as the
-# identity, a circle. The true Hessian of [Rosenbrock's valley](08_conjugate_gradients.ipynb) is a
+# identity, a circle. The true Hessian of [Rosenbrock's valley](08_conjugate_gradients.ipynb#beyond-quadratics) is a
 # thin ellipse that turns as the valley bends.
 
 # %% tags=["hide-input"]
@@ -168,7 +170,7 @@ plots.slider(
 # %% [markdown] tags=["method:broyden-good", "method:broyden-bad", "method:powell-symmetric-broyden"]
 # ## Change as little as you can
 #
-# The secant equation is $d$ conditions on $d^2$ unknowns, so it leaves a great deal open. The old
+# [The secant equation](10_quasi_newton.ipynb#equation-secant) is $d$ conditions on $d^2$ unknowns, so it leaves a great deal open. The old
 # estimate holds all that we learned from earlier steps. That suggests a principle: *among the
 # matrices that fit the new fact, take the nearest to the old one.*
 #
@@ -282,7 +284,7 @@ plots.source(updates.plain_bfgs_update)
 # ## Always downhill
 #
 # The better norm cures the fault. And the one thing that it asks of us, $s^\top y > 0$, is exactly
-# what the curvature condition of [chapter 5](05_line_search.ipynb) delivers.
+# what the curvature condition of [chapter 5](05_line_search.ipynb#not-too-short) delivers.
 #
 # > **Theorem (BFGS stays positive definite).** If $H$ is positive definite and $s^\top y > 0$, then
 # > so is $H_+$. Every Wolfe step along a descent direction has $s^\top y > 0$, whether $f$ is convex or not.
@@ -363,7 +365,7 @@ plots.show(
 # > $H_d = A^{-1}$.
 #
 # The reason is that it never forgets. Exact searches make the steps *conjugate*,
-# $s_i^\top A s_j = 0$, as in [chapter 8](08_conjugate_gradients.ipynb), and then each update leaves
+# $s_i^\top A s_j = 0$, as in [chapter 8](08_conjugate_gradients.ipynb#conjugate-directions), and then each update leaves
 # all the earlier secant equations intact.
 #
 # <details>
@@ -435,7 +437,7 @@ plots.show(
 # distance to cover, so the errors along the steps must tend to
 # zero, and the steps come to look like Newton's.
 #
-# We try it on the logistic regression of [chapter 5](05_line_search.ipynb), keeping six features of
+# We try it on the logistic regression of [chapter 5](05_line_search.ipynb#a-step-that-is-far-too-safe), keeping six features of
 # each biopsy.
 
 # %%
@@ -461,7 +463,7 @@ plots.show(
 )
 
 # %% [markdown]
-# The theorem does not say *when* the rush comes. With hundreds of variables, we have usually
+# [The theorem](10_quasi_newton.ipynb#theorem-superlinear-convergence) does not say *when* the rush comes. With hundreds of variables, we have usually
 # stopped long before.
 
 # %% [markdown] tags=["method:dfp", "method:broyden-class"]
@@ -475,7 +477,7 @@ plots.show(
 # H_+ = H - \frac{H y y^\top H}{y^\top H y} + \frac{s s^\top}{s^\top y} .
 # $$
 #
-# A weighted mean of BFGS and DFP also fits the secant equation, and stays positive definite if
+# A weighted mean of BFGS and DFP also fits [the secant equation](10_quasi_newton.ipynb#equation-secant), and stays positive definite if
 # $s^\top y > 0$. These blends
 # make up **Broyden's class**. It looks like a wide choice, but Dixon discovered that in a sense it
 # is no choice at all.
@@ -596,8 +598,10 @@ plots.table(
 #
 # We have escaped the $d^3$ of Newton's method, but $d^2$ is still too much. With a million
 # variables, $H$ would fill eight terabytes. Yet after $k$ steps it holds only $2k$ vectors' worth
-# of information, and we never want $H$ itself, only the product $Hg$. Look at the update again,
+# of information, and we never want $H$ itself, only the product $Hg$. Look at [the update](10_quasi_newton.ipynb#theorem-bfgs-is-a-least-change) again,
 # with $\tau = 1/s^\top y$:
+#
+# <a id="equation-product"></a>
 #
 # $$
 # H_+ g = (I - \tau s y^\top)\, H\, (I - \tau y s^\top)\, g + \tau s\,(s^\top g) .
@@ -607,7 +611,7 @@ plots.table(
 # *previous* $H$, and add a multiple of $s$. The previous $H$ is applied in the same way, and so on
 # down. **Limited-memory BFGS**, or **L-BFGS**, cuts this recursion off after the last $m$ pairs. At
 # the bottom it puts $\gamma I$, where $\gamma = s^\top y / y^\top y$ is the short Barzilai–Borwein
-# step of [chapter 5](05_line_search.ipynb), for the newest pair. Going down and coming back up make
+# step of [chapter 5](05_line_search.ipynb#barzilai-borwein), for the newest pair. Going down and coming back up make
 # the **two-loop recursion**. The number $a = \tau\, s^\top g$ is needed in both, so we save it on the
 # way down. The memory is $2m$ vectors, and the work about $4md$ multiplications if each $s^\top y$ is
 # kept too. Before there is any pair, `first_step` picks a $\gamma$ that moves by at most 1, and
@@ -621,8 +625,8 @@ plots.source(two_loop_product, plain_lbfgs)
 # are slow, and it forgets its pairs if a search fails.
 #
 # With $m = 1$ the method is called **memoryless BFGS**. An exact search leaves $s^\top g = 0$, and then
-# the formula above shrinks to $-H_+ g = \gamma\,(-g + \tau\,(y^\top g)\, s)$. That is the direction of
-# [nonlinear conjugate gradients](08_conjugate_gradients.ipynb), with the coefficient of Hestenes and
+# [the formula above](10_quasi_newton.ipynb#equation-product) shrinks to $-H_+ g = \gamma\,(-g + \tau\,(y^\top g)\, s)$. That is the direction of
+# [nonlinear conjugate gradients](08_conjugate_gradients.ipynb#nonlinear-conjugate-gradient), with the coefficient of Hestenes and
 # Stiefel, which under exact searches is also that of Polak and Ribière.
 #
 # How much memory
@@ -715,7 +719,7 @@ print(f"the final estimate of it is {result.hess_inv[2, 2]:.1f}")
 # %% [markdown]
 # > **Pitfall (Noise in the gradient is magnified).** The vector $y$ is a difference of two
 # > gradients. As the steps shrink, the true difference vanishes and the errors do not. So with the
-# > sampled gradients of [chapter 11](11_stochastic_gradient.ipynb), both ends of a step must use the
+# > sampled gradients of [chapter 11](11_stochastic_gradient.ipynb#stochastic-gradient), both ends of a step must use the
 # > *same* batch, which makes $y$ a true measurement of that batch's loss. Independent errors ruin it.
 # > Here we step from 0 to $s$ on $x^2/2$, whose curvature is 1, and the two gradients are off by a
 # > mere 0.001 in opposite directions.
@@ -839,7 +843,7 @@ check("X-10.3", secant_method)
 #
 # **Exercise X-10.2** · ★☆☆
 #
-# Somebody typed in the BFGS formula as `suspect_update`, and tested it on the secant equation in
+# Somebody typed in [the BFGS formula](10_quasi_newton.ipynb#theorem-bfgs-is-a-least-change) as `suspect_update`, and tested it on [the secant equation](10_quasi_newton.ipynb#equation-secant) in
 # one variable. Find the bug, and write `repaired_update(H, s, y)`.
 #
 # <details>
@@ -1010,7 +1014,7 @@ check("X-10.1", two_loop)
 # nonzero step keeps BFGS positive definite. The fact `f.strongly_convex(z, x)` says that
 # $f(z) \ge f(x) + \nabla f(x)^\top s + \mu \|s\|^2/2$. Write `prove_curvature(p, f, x, z, mu)`, which
 # returns `p.show(claim, reasons)`, where the reasons are a sum of facts, as in
-# [chapter 4](04_gradient_descent.ipynb).
+# [chapter 4](04_gradient_descent.ipynb#a-proof-that-the-computer-checks).
 #
 # <details>
 # <summary>Hint 1</summary>

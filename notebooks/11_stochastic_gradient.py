@@ -58,7 +58,7 @@ column = None  # the name or number of the column that holds the classes; None t
 # %% [markdown]
 # ## A classifier in one pass
 #
-# We return to the 569 biopsies of [chapter 2](02_convexity.ipynb), each malignant ($y_i = 1$) or
+# We return to the 569 biopsies of [chapter 2](02_convexity.ipynb#a-solver-says-it-is-done), each malignant ($y_i = 1$) or
 # benign ($y_i = -1$). This time we scale each biopsy's vector of measurements $a_i$ to length 1, so
 # that no sample speaks louder than another. Then we fit a logistic regression:
 #
@@ -186,6 +186,8 @@ plots.show(
 # well. Close to it, a single gradient is all noise. We capture both facts in one assumption, the
 # **noise bound**. At every point $x$, the sampled gradient $g$ is unbiased and has
 #
+# <a id="equation-noise-bound"></a>
+#
 # $$
 # \mathbb{E}\|g\|^2 \le L_g^2 \|x - x_*\|^2 + B^2 .
 # $$
@@ -245,13 +247,17 @@ plots.slider(
 # %% [markdown]
 # Both phases come out of one line of algebra. Expand the square of a step:
 #
+# <a id="equation-square"></a>
+#
 # $$
 # \|x_{k+1} - x_*\|^2 = \|x_k - x_*\|^2 - 2\alpha\, g_k^\top (x_k - x_*) + \alpha^2 \|g_k\|^2 .
 # $$
 #
 # On average the middle term sees the true gradient, and strong convexity gives
 # $\nabla f(x)^\top (x - x_*) \ge \mu \|x - x_*\|^2$. The last term is where the noise gets in, and
-# the noise bound limits it. Writing $E_k = \mathbb{E}\|x_k - x_*\|^2$, we get
+# [the noise bound](11_stochastic_gradient.ipynb#equation-noise-bound) limits it. Writing $E_k = \mathbb{E}\|x_k - x_*\|^2$, we get
+#
+# <a id="equation-recursion"></a>
 #
 # $$
 # E_{k+1} \le (1 - 2\alpha\mu + \alpha^2 L_g^2)\, E_k + \alpha^2 B^2 .
@@ -262,7 +268,7 @@ plots.slider(
 # $(1 - \alpha\mu)^2 \ge 0$, because $L_g \ge \mu$, so we may apply the inequality again and again.
 # Sum the geometric series to find the level, with $R = \|x_0 - x_*\|$.
 #
-# > **Theorem (Noise floor).** Let $f$ be $\mu$-strongly convex, and let the noise bound hold. Then
+# > **Theorem (Noise floor).** Let $f$ be $\mu$-strongly convex, and let [the noise bound](11_stochastic_gradient.ipynb#equation-noise-bound) hold. Then
 # > SGD with a constant step $0 < \alpha < 2\mu/L_g^2$ has
 # >
 # > $$\mathbb{E}\|x_k - x_*\|^2 \le (1 - 2\alpha\mu + \alpha^2 L_g^2)^k R^2 + \frac{\alpha B^2}{2\mu - \alpha L_g^2} .$$
@@ -271,7 +277,7 @@ plots.slider(
 checked_proof("WR-eq-5.35")
 
 # %% [markdown]
-# On the twelve lines the recursion for $E_k$ is an equality, so the floor is really there.
+# On the twelve lines [the recursion](11_stochastic_gradient.ipynb#equation-recursion) for $E_k$ is an equality, so the floor is really there.
 # Notice what is missing from the bound: the number of samples $n$.
 #
 # The floor is about $\alpha B^2/(2\mu)$. To lower it we can shrink $\alpha$, shrink $B$, or be
@@ -322,7 +328,7 @@ print(record(sgd, readings, [100], 4, step=harmonic(1), order=cyclic, stride=1).
 # convex $f$ with the noise bound, steps that fall like $c/k$ give the same rate, provided that $c$ is
 # above $1/(2\mu)$. We prove it for $c = 1/\mu$.
 #
-# > **Theorem (Harmonic steps).** Let $f$ be $\mu$-strongly convex, let the noise bound hold, and
+# > **Theorem (Harmonic steps).** Let $f$ be $\mu$-strongly convex, let [the noise bound](11_stochastic_gradient.ipynb#equation-noise-bound) hold, and
 # > put $k_0 = 2L_g^2/\mu^2$. The steps $\alpha_k = 1/(\mu(k + k_0))$ give
 # >
 # > $$\mathbb{E}\|x_k - x_*\|^2 \le \frac{Q}{k + k_0}, \qquad Q = \max(k_0 R^2,\; 2B^2/\mu^2).$$
@@ -331,7 +337,7 @@ print(record(sgd, readings, [100], 4, step=harmonic(1), order=cyclic, stride=1).
 # <summary>Proof</summary>
 #
 # The claim holds at $k = 0$. Put $N = k + k_0$, which is at least 2 because $L_g \ge \mu$. The
-# delay $k_0$ makes $\alpha_k L_g^2 \le \mu/2$, so if $E_k \le Q/N$, the recursion gives
+# delay $k_0$ makes $\alpha_k L_g^2 \le \mu/2$, so if $E_k \le Q/N$, [the recursion](11_stochastic_gradient.ipynb#equation-recursion) gives
 #
 # $$
 # E_{k+1} \le \left(1 - \frac{3}{2N}\right) \frac{Q}{N} + \frac{Q}{2N^2}
@@ -399,7 +405,7 @@ plots.show(
 # >
 # > The constant step $R/(G\sqrt{k+1})$ makes this $RG/\sqrt{k+1}$.
 #
-# The proof starts from the same expanded square. Convexity bounds its middle term by the gap, which
+# The proof starts from [the same expanded square](11_stochastic_gradient.ipynb#equation-square). Convexity bounds its middle term by the gap, which
 # gives $2\alpha_j (\mathbb{E} f(x_j) - f_*) \le E_j - E_{j+1} + \alpha_j^2 G^2$. Add these up, and
 # use convexity once more to move the mean inside $f$.
 
@@ -425,9 +431,9 @@ checked_proof("WR-prop-5.1")
 #
 # If $x$ must stay in a nonempty closed convex set, we can move each iterate to the nearest point of
 # that set. This
-# *projection* ([chapter 15](15_projections.ipynb)) never takes it farther from a minimizer $x_*$ on
-# that set, so the
-# theorem covers **projected SGD** too.
+# *projection* ([chapter 15](15_projections.ipynb#euclidean-projection)) never takes it farther from a minimizer $x_*$ on
+# that set, so [the
+# theorem](11_stochastic_gradient.ipynb#theorem-averaging) covers **projected SGD** too.
 #
 # Try it on the twelve lines, with the plain distance $|a_i^\top x - b_i|$ as the loss. This $f$ is
 # made of flat pieces, so it has no curvature at all, and $G = 1$.
@@ -460,8 +466,8 @@ plots.show(
 
 # %% [markdown] tags=["method:perceptron", "method:pegasos", "method:incremental-subgradient"]
 # Corners did no harm, because the proof never used smoothness. At a corner we may use any slope
-# between the two sides, which is called a *subgradient* ([chapter 17](17_subgradients.ipynb)). So
-# SGD can train the support vector machine of [chapter 1](01_data_problems.ipynb), whose terms are
+# between the two sides, which is called a *subgradient* ([chapter 17](17_subgradients.ipynb#every-line-that-stays-underneath)). So
+# SGD can train the support vector machine of [chapter 1](01_data_problems.ipynb#svm-hinge), whose terms are
 # the hinge $\max(0, 1 - y_i a_i^\top x)$ plus a ridge. A step then reads: shrink $x$ a little, and
 # if sample $i$ has a margin $y_i a_i^\top x$ under 1, add a multiple of $y_i a_i$.
 #
@@ -520,7 +526,7 @@ plots.source(svrg)
 
 # %% [markdown]
 # SVRG works in rounds. A round takes a fixed number of steps with one snapshot, and its last
-# iterate is the next snapshot. To analyse it we need no new theory. This $g$ meets the noise bound
+# iterate is the next snapshot. To analyse it we need no new theory. This $g$ meets [the noise bound](11_stochastic_gradient.ipynb#equation-noise-bound)
 # with a constant $B$ that is proportional to the error of the snapshot. The noise floor is still
 # there, but it is a fraction of the error that we already have, and it sinks with each new
 # snapshot.
@@ -540,7 +546,7 @@ plots.source(svrg)
 # \le 2L_{\max}^2 \|x - x_*\|^2 + 2L_{\max}^2 \|\tilde x - x_*\|^2 .
 # $$
 #
-# Apply the noise floor theorem to one round, with $R = \|\tilde x - x_*\|$, $L_g^2 = 2L_{\max}^2$
+# Apply the [noise floor theorem](11_stochastic_gradient.ipynb#theorem-noise-floor) to one round, with $R = \|\tilde x - x_*\|$, $L_g^2 = 2L_{\max}^2$
 # and $B^2 = 2L_{\max}^2 R^2$. The floor is $R^2/7$. The factor of a step is
 # $1 - 7\mu^2/(32 L_{\max}^2)$, so the first term ends below $e^{-35/32} R^2 < 0.34 R^2$. Together
 # they are less than $R^2/2$. ∎
@@ -799,7 +805,7 @@ plots.show(
 #
 # Kaczmarz's method is a classic tool of **tomography**. Each X-ray measures the total density along
 # one line through the body, which is one sparse equation in the pixels. The scanner turns a little
-# at a time, so its equations come in just the order of the slow spiral.
+# at a time, so its equations come in just the order of [the slow spiral](11_stochastic_gradient.ipynb#figure-neighbouring-lines-say-nearly-the).
 
 # %% tags=["hide-input"]
 side, views, rays = 32, 90, 48
@@ -892,7 +898,7 @@ plots.show(
 # Sample a Gaussian *direction* instead of a term, and minimize a smooth $f$ along it. At the
 # minimizer the slope is zero in every direction, so there is no noise there. On average such a step
 # makes $1/d$ of a gradient step's guaranteed progress, an idea that grows into
-# [chapter 12](12_coordinate_descent.ipynb).
+# [chapter 12](12_coordinate_descent.ipynb#randomized-coordinate-descent).
 #
 # </details>
 #
@@ -971,7 +977,7 @@ print(
 # > **In practice.** Choose SGD with shuffled minibatches and a falling step when the data are huge
 # > or streaming, and a rough minimizer is enough. It usually is, since $f$ is itself only a sample
 # > of the loss that you care about. For many digits on a linear model choose SAGA, and for other
-# > convex sums SVRG. If a full gradient is affordable, try [L-BFGS](10_quasi_newton.ipynb) first.
+# > convex sums SVRG. If a full gradient is affordable, try [L-BFGS](10_quasi_newton.ipynb#l-bfgs) first.
 # > Neural networks get [chapter 14](14_deep_learning.ipynb).
 #
 # ## Summary
@@ -999,7 +1005,7 @@ guarantee_table("11", seed)
 # ## Exercises
 #
 # Fill in each stub and run the `check` cell under it. In a *checked proof* the computer reads your
-# argument, as in [chapter 4](04_gradient_descent.ipynb). Where any other exercise asks for a proof,
+# argument, as in [chapter 4](04_gradient_descent.ipynb#a-proof-that-the-computer-checks). Where any other exercise asks for a proof,
 # the checker tests only the formula that it leads to. Several exercises use the *mean problem*,
 # whose terms are
 # $f_i(x) = \|x - w_i\|^2/2$, so that a step is $x_{k+1} = (1 - \alpha_k) x_k + \alpha_k w_i$.
@@ -1052,7 +1058,7 @@ check("MA-4.15", equal_work)
 #
 # **Exercise MA-4.14** · ★☆☆
 #
-# Use the averaging theorem, with its best constant step and with $G$ held fixed, to count the
+# Use the [averaging theorem](11_stochastic_gradient.ipynb#theorem-averaging), with its best constant step and with $G$ held fixed, to count the
 # single gradients that guarantee an expected gap of $\varepsilon$ with batches of $m$. Write
 # `batch_cost(m, R, G, eps)`, which returns that count. How does it grow with $n$ if $m = 100$, and
 # if $m = n/100$?
@@ -1344,13 +1350,13 @@ check("X-11.2", table_descent)
 # Here `f` is $\mu$-strongly convex with the minimizer `x_star`, and `x` is SGD with a step
 # $\alpha > 0$ and the sampled gradients `g`. Every value and inner product stands for its
 # expectation. Write `prove_noisy_step(p, f, g, x, x_star, mu, L_g, B, alpha)`, which returns a
-# proof of a relative of the chapter's recursion, one that keeps the gap:
+# proof of a relative of [the chapter's recursion](11_stochastic_gradient.ipynb#equation-recursion), one that keeps the gap:
 #
 # $$
 # E_{k+1} + 2\alpha\,(\mathbb{E} f(x_k) - f_*) \le (1 - \alpha\mu + \alpha^2 L_g^2)\, E_k + \alpha^2 B^2 ,
 # $$
 #
-# where $E_k = \mathbb{E}\|x_k - x_*\|^2$. The fact `g.second_moment(x[k], k)` is the noise bound.
+# where $E_k = \mathbb{E}\|x_k - x_*\|^2$. The fact `g.second_moment(x[k], k)` is [the noise bound](11_stochastic_gradient.ipynb#equation-noise-bound).
 # The fact `g.unbiased(x[k], k, v)` says that $g_k^\top v$ and $\nabla f(x_k)^\top v$ have the same
 # mean. It is an equation, so its weight may be negative. And `f.strongly_convex(y, z)` bounds
 # $f(y)$ from below by the parabola at $z$.
@@ -1403,7 +1409,7 @@ check("X-11.3", prove_noisy_step)
 # that $\mathbb{E}\|g_k\|^2 \le G^2$. The equation `g.unbiased(x[k], k, v)` trades $g_k^\top v$ for
 # $\nabla f(x_k)^\top v$, and may have any weight.
 #
-# The argument below claims that on average SGD obeys the descent lemma, as if there were no noise.
+# The argument below claims that on average SGD obeys the [descent lemma](04_gradient_descent.ipynb#lemma-descent), as if there were no noise.
 # Hand it to the checker, and read why it is refused. Is the claim true? Then write
 # `prove_noisy_descent(p, f, g, x, L, G, alpha)`, which returns a proof that
 #
@@ -1773,7 +1779,7 @@ check("WR-A.inline-1", nearest_solution)
 # **Exercise WR-5.9** · ★★☆
 #
 # A convex $f$ has a minimizer on a closed convex set of diameter $D$. We start in the set, on which
-# $\mathbb{E}\|g\|^2 \le G^2$. Prove the averaging theorem for projected SGD, with $D$ for $R$.
+# $\mathbb{E}\|g\|^2 \le G^2$. Prove the [averaging theorem](11_stochastic_gradient.ipynb#theorem-averaging) for projected SGD, with $D$ for $R$.
 # Write `projected_mean(oracle, project, x0, D, G, k)`, where each call `oracle(x)` draws one
 # gradient. Likewise `project(x)` returns the nearest point of the set. Your function takes $k$
 # steps, with the constant step that minimizes the bound, and returns the mean of $x_0, \dots, x_k$
@@ -1890,7 +1896,7 @@ check("X-11.5", prove_projected_step)
 # vector $v$ with covariance $\sigma^2 I$, and minimizes $f$ on the whole line $x + tv$. Prove a
 # linear rate. Write `random_line(g, v, mu, L)`, where $g$ is the gradient. It returns the largest
 # decrease that smoothness guarantees on this line, and the factor for the expected gap that follows
-# from this decrease and the PL inequality. The checker tests both. How many steps reach
+# from this decrease and the [PL inequality](04_gradient_descent.ipynb#equation-pl). The checker tests both. How many steps reach
 # $\varepsilon$?
 #
 # <details>
@@ -1920,7 +1926,7 @@ def random_line(g, v, mu, L):
 #
 # On the line, $f(x + tv) \le f(x) + t g^\top v + L t^2 \|v\|^2/2$. The exact search does at least
 # as well as the best $t$ here, which gains $(g^\top v)^2/(2L\|v\|^2)$. The law of $v$ is unchanged
-# by rotations, so the mean of $(g^\top v)^2/\|v\|^2$ is $\|g\|^2/d$. By the PL inequality, the
+# by rotations, so the mean of $(g^\top v)^2/\|v\|^2$ is $\|g\|^2/d$. By the [PL inequality](04_gradient_descent.ipynb#equation-pl), the
 # expected gain is at least $\mu/(dL)$ times the gap. So the factor is $1 - \mu/(dL)$, and
 # $(dL/\mu) \ln((f(x_0) - f_*)/\varepsilon)$ steps suffice. On $\|x\|^2/2$ the factor is exact.
 #
@@ -1941,7 +1947,7 @@ check("WR-5.7", random_line)
 #
 # **Exercise X-11.6** · ★★☆
 #
-# Here `f` is $L$-smooth and meets the PL inequality `f.pl(x)`, its least value is `f.star`, and
+# Here `f` is $L$-smooth and meets the [PL inequality](04_gradient_descent.ipynb#equation-pl) `f.pl(x)`, its least value is `f.star`, and
 # $d \ge 1$. Let $g = \nabla f(x)$, and let $u$ be any vector. Write
 # `prove_partial_step(p, f, x, u, mu, L, d)`, which returns a proof that
 #
@@ -1970,7 +1976,7 @@ def prove_partial_step(p, f, x, u, mu, L, d):
 # <details>
 # <summary>Solution</summary>
 #
-# Smoothness promises the decrease $(\|g\|^2 - \|g - u\|^2)/(2L)$, and the PL inequality turns
+# Smoothness promises the decrease $(\|g\|^2 - \|g - u\|^2)/(2L)$, and the [PL inequality](04_gradient_descent.ipynb#equation-pl) turns
 # $\|g\|^2/(2dL)$ into a share of the gap. On a random line $\mathbb{E}\|u\|^2 = \|g\|^2/d$, and
 # $\|g - u\|^2 = \|g\|^2 - \|u\|^2$ by Pythagoras. So the last term has mean zero, and the rate of
 # an exact search follows.
@@ -1995,7 +2001,7 @@ check("X-11.6", prove_partial_step)
 #
 # **Exercise WR-5.6** · ★★★
 #
-# In the setting of the noise floor theorem, run $T$ steps of size $\alpha$, then $2T$ of size
+# In the setting of the [noise floor theorem](11_stochastic_gradient.ipynb#theorem-noise-floor), run $T$ steps of size $\alpha$, then $2T$ of size
 # $\alpha/2$, and so on. Assume $\alpha \le \mu/L_g^2$ and $\mu\alpha T \ge \ln 4$. Write
 # `stages_needed(mu, B, alpha, R, eps)`, which returns a whole number $t \ge 1$ such that the mean
 # of the iterates of stage $t$ has an expected squared error of at most $\varepsilon$. The checker

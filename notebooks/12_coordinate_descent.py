@@ -50,16 +50,18 @@ ridge = 10.0  # the weight of the ridge penalty
 # %% [markdown]
 # ## Odd or even?
 #
-# We take up the 1797 handwritten digits of [chapter 10](10_quasi_newton.ipynb) again, each of
+# We take up the 1797 handwritten digits of [chapter 10](10_quasi_newton.ipynb#too-many-variables-for-newton) again, each of
 # $8 \times 8$ pixels. We want a weight for each pixel, such that the weighted sum of the ink is
 # near $1$ for an odd digit and near $-1$ for an even one. With an image in each row of $A$, that is
 # the ridge regression
+#
+# <a id="equation-regression"></a>
 #
 # $$
 # f(x) = \tfrac12 \|Ax - b\|^2 + \tfrac{\lambda}{2} \|x\|^2 .
 # $$
 #
-# [Chapter 11](11_stochastic_gradient.ipynb) saved work by reading one *row* of $A$ at a time. Now
+# [Chapter 11](11_stochastic_gradient.ipynb#stochastic-gradient) saved work by reading one *row* of $A$ at a time. Now
 # we read one *column*: pick a pixel at random, and give it the best weight that it can have while
 # the other 63 stay as they are. An **epoch** of $d = 64$ such steps reads as much data as one
 # gradient.
@@ -115,8 +117,7 @@ plots.show(
 # and on a quadratic it lands on the lowest point of that line. Taking the axes in turn is the
 # **cyclic** order. For a linear system it is known as the Gauss–Seidel method.
 #
-# Gradient descent does not care how the axes are drawn. Coordinate descent cares a great deal. Turn
-# the valley, and see.
+# Gradient descent does not care how the axes are drawn. Coordinate descent cares a great deal. See what happens as the valley turns.
 
 
 # %% tags=["hide-input"]
@@ -161,7 +162,7 @@ plots.slider(
 #
 # ### A step must be cheap
 #
-# All this is pointless if a partial derivative costs as much as a gradient. For our regression,
+# All this is pointless if a partial derivative costs as much as a gradient. For [our regression](12_coordinate_descent.ipynb#equation-regression),
 #
 # $$
 # \partial_j f(x) = A_j^\top (Ax - b) + \lambda x_j ,
@@ -178,11 +179,11 @@ plots.source(TotalLoss.partial, TotalLoss.shift)
 
 # %% [markdown]
 # Many other problems allow cheap steps too. If the variables sit on the nodes of a graph and each
-# term joins two neighbours, as on the map of [chapter 8](08_conjugate_gradients.ipynb), a step
+# term joins two neighbours, as on the map of [chapter 8](08_conjugate_gradients.ipynb#a-map-from-a-few-heights), a step
 # reads only the neighbours of one node. A deep network allows no such saving, since one weight
 # affects everything after it.
 #
-# Here is the method. As in chapter 11, `schedule` draws each axis in the given order, and asks for
+# Here is the method. As in [chapter 11](11_stochastic_gradient.ipynb#stochastic-gradient), `schedule` draws each axis in the given order, and asks for
 # a report once an epoch.
 
 # %%
@@ -234,7 +235,7 @@ plots.source(plain_coordinate_descent)
 # > $$\mathbb{E}[f(x_{k+1}) \mid x_k] \le f(x_k) - \frac{\|\nabla f(x_k)\|^2}{2dL_{\max}} .$$
 #
 # Unlike SGD, the method never goes uphill, and it has no noise floor, because *every* partial
-# derivative is zero at the minimizer. Now use the PL inequality $\|\nabla f\|^2 \ge 2\mu(f - f_*)$,
+# derivative is zero at the minimizer. Now use the [PL inequality](04_gradient_descent.ipynb#equation-pl) $\|\nabla f\|^2 \ge 2\mu(f - f_*)$,
 # exactly as in the [linear rate](04_gradient_descent.ipynb#theorem-linear-rate) of gradient
 # descent. All the theorems below keep the lemma's assumption.
 #
@@ -294,7 +295,7 @@ plots.show(
 #
 # The method descends, so $x_k$ stays within $R_0$ of a minimizer, and convexity gives
 # $f(x_k) - f_* \le R_0 \|\nabla f(x_k)\|$. Let $\Delta_k$ be the expected gap, and
-# $c = 1/(2dL_{\max}R_0^2)$. The mean of a square is at least the square of the mean, so the lemma
+# $c = 1/(2dL_{\max}R_0^2)$. The mean of a square is at least the square of the mean, so [the lemma](12_coordinate_descent.ipynb#lemma-coordinate-descent)
 # gives $\Delta_{k+1} \le \Delta_k - c\Delta_k^2$. Divide by $\Delta_k \Delta_{k+1}$ to get
 # $1/\Delta_{k+1} \ge 1/\Delta_k + c$. Hence $1/\Delta_k \ge ck$. ∎
 #
@@ -305,7 +306,7 @@ plots.show(
 #
 # Random draws seem wasteful. In one epoch they miss about a third of the coordinates, and visit
 # others twice. A cyclic sweep misses none, and a **shuffled** sweep, in a new random order each
-# time, misses none either. But the lemma no longer sees a whole gradient, since each partial
+# time, misses none either. But [the lemma](12_coordinate_descent.ipynb#lemma-coordinate-descent) no longer sees a whole gradient, since each partial
 # derivative is taken at a different point. The best that this proof can do is much weaker.
 #
 # > **Theorem (Linear rate of sweeps).** If $f$ is $L$-smooth and $\mu$-strongly convex, and every
@@ -320,7 +321,7 @@ plots.show(
 # axis $j$. By then it has moved at most $\alpha\|p\|$, so
 # $|\partial_j f(x) - p_j| \le L\alpha\|p\|$. Square and add up:
 # $\|\nabla f(x)\|^2 \le 2(1 + dL^2\alpha^2)\|p\|^2$. The sweep lowers $f$ by at least
-# $\alpha\|p\|^2/2$, and the PL inequality finishes the proof. ∎
+# $\alpha\|p\|^2/2$, and the [PL inequality](04_gradient_descent.ipynb#equation-pl) finishes the proof. ∎
 #
 # </details>
 #
@@ -364,7 +365,7 @@ plots.show(
 # %% [markdown] tags=["method:successive-over-relaxation"]
 # In the crowd, each step mostly reacts to the one before it. A fixed order then passes the error
 # round and round the circle, much as Kaczmarz's method spiralled in
-# [chapter 11](11_stochastic_gradient.ipynb). Shuffling breaks the pattern and still visits
+# [chapter 11](11_stochastic_gradient.ipynb#kaczmarz). Shuffling breaks the pattern and still visits
 # everyone, which makes it a good default.
 #
 # A fixed order does have one trick of its own. On a chain, each variable stops short of where it
@@ -443,7 +444,7 @@ plots.show(
 # that lies above $f$ along axis $j$. Now we go to the bottom of that parabola *plus* $r_j$, which
 # is a problem in one variable and usually has a formula. For $r_j = \lambda|x_j|$ the formula is to
 # take the plain step, and then move towards zero by $\alpha_j\lambda$, stopping at zero if we get
-# there. This is called a *proximal* step, and [chapter 20](20_proximal.ipynb) is devoted to it. The
+# there. This is called a *proximal* step, and [chapter 20](20_proximal.ipynb#proximal-operator) is devoted to it. The
 # corners do not weaken the guarantee at all.
 #
 # > **Theorem (A separable term is free).** Let $f$ be $\mu$-strongly convex, and $r$ closed, convex
@@ -478,7 +479,7 @@ plots.show(
 # </details>
 #
 # Let us replace the ridge by the penalty $30\|x\|_1$. This is the lasso of
-# [chapter 1](01_data_problems.ipynb), which asks for a rule that uses few pixels. The rival is
+# [chapter 1](01_data_problems.ipynb#lasso), which asks for a rule that uses few pixels. The rival is
 # *proximal gradient*, which takes the same kind of step in all the weights at once, and so must use
 # $1/L$.
 
@@ -669,7 +670,7 @@ plots.show(
 # %% [markdown]
 # Bounds on the entries are separable, so they fit right in. If we ask for $U, V \ge 0$, each
 # half-step becomes nonnegative least squares, and the picture is built from parts that only add.
-# This is the nonnegative matrix factorization of chapter 1. The idea does not stop at two factors:
+# This is the nonnegative matrix factorization of [chapter 1](01_data_problems.ipynb#nonnegative-matrix-factorization). The idea does not stop at two factors:
 # an array with three indices is fitted by three, one at a time.
 
 # %%
@@ -701,7 +702,7 @@ print(f"pixels {blank} are blank; one sweep takes their weights from 1 to {swept
 
 # %% [markdown]
 # > **Pitfall (A constraint that ties the variables).** On the edge of a ball, or under a constraint
-# > on the sum, there may be no feasible way down along any axis. It is the diagonal crease again,
+# > on the sum, there may be no feasible way down along any axis. It is [the diagonal crease](12_coordinate_descent.ipynb#figure-exact-searches-along-the-axes) again,
 # > and the library refuses to try.
 
 # %%
@@ -989,7 +990,7 @@ check("WR-6.1", cheap_updates)
 # **Exercise WR-6.4** · ★★☆
 #
 # Put the two linear rates of this chapter on the same footing. A sweep is $d$ steps, so the factor
-# of one of its steps is the $d$-th root of the factor in the theorem. Write
+# of one of its steps is the $d$-th root of the factor in [the theorem](12_coordinate_descent.ipynb#theorem-linear-rate-of-sweeps). Write
 # `sweep_factors(d, mu, L, L_max)`, which returns three things: the factor for one step in random
 # order, a function that takes $\alpha$ to the factor for one step of a sweep, and the $\alpha$ that
 # minimizes that function. How do the steps $1/L_{\max}$, $1/L$ and your best one compare with
@@ -1163,7 +1164,7 @@ check("X-12.3", digit_steps)
 #
 # **Exercise WR-9.3** · ★★☆
 #
-# Let $f(x, y) = |x - y| + w(x^2 + y^2)$ with $w > 0$; our picture had $w = 0.1$. At a point
+# Let $f(x, y) = |x - y| + w(x^2 + y^2)$ with $w > 0$; [our picture](12_coordinate_descent.ipynb#figure-exact-searches-along-the-axes) had $w = 0.1$. At a point
 # $(t, t)$ on the crease, the *subgradients* of $f$ form the segment between the limits of the
 # gradient from the two sides. Write `crease(w, t)`, for $t \ne 0$. It returns four things:
 #
@@ -1272,7 +1273,7 @@ check("X-12.4", prove_low_model)
 # **Exercise X-12.1** · ★★★
 #
 # The hinge loss has creases that are not separable. But the *dual* of a support vector machine
-# ([chapter 23](23_kkt.ipynb)) has one variable for each sample. An intercept would tie them
+# ([chapter 23](23_kkt.ipynb#the-support-vector-machine-through-its-dual)) has one variable for each sample. An intercept would tie them
 # together by the equation $y^\top u = 0$, which stops coordinate descent. So we leave the intercept
 # out, and only bounds remain:
 #
@@ -1283,7 +1284,7 @@ check("X-12.4", prove_low_model)
 # where row $i$ of $Z$ is $y_i a_i \ne 0$. The classifier is $x = Z^\top u$. Write the generator
 # `dual_sweeps(Z, C)`, which starts at $u = 0$ and minimizes exactly over $u_0, u_1, \dots$ in turn.
 # It yields $u$ at the start and after each sweep. The checker tests the iterates; it is up to you
-# to make a step cost only one row of $Z$. Which method of chapter 11 does a step resemble?
+# to make a step cost only one row of $Z$. Which method of [chapter 11](11_stochastic_gradient.ipynb) does a step resemble?
 #
 # <details>
 # <summary>Hint 1</summary>
@@ -1344,8 +1345,8 @@ check("X-12.1", dual_sweeps)
 #   the delays are short and the coupling is weak. See Bertsekas and Tsitsiklis (1989), and
 #   Liu and Wright (2015).
 # - Tunçel, section 2.9, asks for axes in which a quadratic is diagonal, so that one sweep solves
-#   it. That is a road to the conjugate gradients of [chapter 8](08_conjugate_gradients.ipynb).
-# - [Chapter 16](16_frank_wolfe.ipynb) completes a matrix by a convex method, which comes with a
+#   it. That is a road to the conjugate gradients of [chapter 8](08_conjugate_gradients.ipynb#conjugate-directions).
+# - [Chapter 16](16_frank_wolfe.ipynb#a-map-with-holes) completes a matrix by a convex method, which comes with a
 #   certificate.
 # - The digits are the data of Alpaydin and Kaynak (1998). The photograph is by danielbuechele,
 #   under CC BY 2.0, here reduced and in grey. Both are shipped with scikit-learn.

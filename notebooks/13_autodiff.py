@@ -138,6 +138,8 @@ plots.show(
 # **dual number**, and the rules of first-year calculus become its arithmetic. Our small example
 # will be
 #
+# <a id="equation-small-example"></a>
+#
 # $$
 # y = x_1 x_2 + x_1 \sin(x_1 x_2).
 # $$
@@ -287,6 +289,8 @@ def taped_gradient(fun, x):
 # we reached in and altered that value. The output's own adjoint is 1. Any other node affects the
 # output only through its *children*, the nodes that use it, so the chain rule says
 #
+# <a id="equation-adjoint-sum"></a>
+#
 # $$
 # \bar z_j = \sum_{\text{children } i \text{ of } j} \bar z_i \, \frac{\partial z_i}{\partial z_j}.
 # $$
@@ -298,7 +302,7 @@ def taped_gradient(fun, x):
 plots.source(reverse_sweep)
 
 # %% [markdown]
-# Step through the sweep on the small example, at $x = (2, 0.5)$. Watch $z_3$ and $x_1$. Each is used
+# Follow the sweep on [the small example](13_autodiff.ipynb#equation-small-example), at $x = (2, 0.5)$. Watch $z_3$ and $x_1$. Each is used
 # twice, and so each collects two contributions.
 
 # %% tags=["hide-input"]
@@ -348,7 +352,7 @@ plots.slider(
 # > is differentiable at its operands, then the reverse sweep
 # > finds its derivative in *every* node with $E$ multiplications and $E$ additions.
 #
-# The sweep crosses each edge once, and the displayed sum shows by induction from the end that it
+# The sweep crosses each edge once, and [the displayed sum](13_autodiff.ipynb#equation-adjoint-sum) shows by induction from the end that it
 # gets each adjoint right. Now, an elementary operation has one or two operands, and its partial
 # derivatives cost about as much as it does. So the whole gradient costs a small multiple of $f$,
 # and *the number of variables does not appear*. It is the reason why gradient methods can train
@@ -388,7 +392,7 @@ print(f"{len(tape)} nodes and {bounds.sweep_cost(tape)} edges give all {stages} 
 # </details>
 
 # %% [markdown] tags=["method:neural-network-backpropagation"]
-# The theorem needs its assumption of *one output*. A function with $m$ outputs takes $m$ sweeps,
+# [The theorem](13_autodiff.ipynb#theorem-cheap-gradients) needs its assumption of *one output*. A function with $m$ outputs takes $m$ sweeps,
 # one for each row of its Jacobian, just as forward mode takes a run for each column. With few
 # inputs and many outputs, as in curve fitting, forward mode wins. Optimization is lucky: an
 # objective is one number.
@@ -407,7 +411,7 @@ print(f"{len(tape)} nodes and {bounds.sweep_cost(tape)} edges give all {stages} 
 # | pick out some entries | add their adjoints back in those places |
 #
 # A bar marks an adjoint, which has the shape of its array, and $\odot$ multiplies entry by entry.
-# Those four rules are most of the neural network of [chapter 1](01_data_problems.ipynb). A layer
+# Those four rules are most of the neural network of [chapter 1](01_data_problems.ipynb#multilayer-perceptron). A layer
 # maps $s$ to $\tanh(sW + b)$. The last layer leaves out the $\tanh$ and gives a score for each
 # class, and the loss on an image is that of softmax regression,
 # $\log \sum_j e^{s_j} - s_{\text{label}}$. Only this forward computation has to be written. In the
@@ -425,7 +429,7 @@ plots.source(Network.scores, Network.loss, Network.batch_grad)
 # The backward rules are themselves made of array operations, so they can be differentiated too.
 # Forward mode through the gradient gives the **Hessian-vector product** $\nabla^2 f(x) v$, at a few
 # times the cost of a gradient and with no matrix in sight. That is all that
-# [Newton-CG](09_newton.ipynb) needs. We test both on the digits, against a central difference along
+# [Newton-CG](09_newton.ipynb#newton-cg) needs. We test both on the digits, against a central difference along
 # one random direction. Do the same for any derivative that you write by hand.
 
 # %%
@@ -457,6 +461,8 @@ print(f"{net.d} derivatives from one sweep; the Hessian would have {net.d**2:,} 
 # state $s_i$ appears in two brackets, the one that makes it and the one that uses it, so setting
 # $\nabla_{s_i} \mathcal L = 0$ gives
 #
+# <a id="equation-adjoint-recursion"></a>
+#
 # $$
 # p_l = \nabla_{s_l} C, \qquad p_i = S_i^\top p_{i+1} .
 # $$
@@ -481,7 +487,7 @@ plots.source(autodiff.adjoint)
 
 # %% [markdown] tags=["method:optimal-control-adjoint"]
 # Now we can steer. We start from no torque at all, and give the cost and its gradient to
-# [BFGS](10_quasi_newton.ipynb).
+# [BFGS](10_quasi_newton.ipynb#bfgs).
 
 # %%
 history = []  # the cost at each point that BFGS tries
@@ -612,7 +618,7 @@ plots.show(
 # >
 # > $$\nabla f = \nabla_x F - H_x^\top p, \qquad \text{where} \quad H_s^\top p = \nabla_s F .$$
 #
-# The first claim is the implicit function theorem of [chapter 3](03_fixed_points.ipynb). For the
+# The first claim is the [implicit function theorem](03_fixed_points.ipynb#theorem-implicit-function) of [chapter 3](03_fixed_points.ipynb#a-change-in-a-curved-equation). For the
 # second, put $ds/dx = -H_s^{-1} H_x$ into the chain rule, which gives
 # $\nabla f = \nabla_x F - H_x^\top H_s^{-\top} \nabla_s F$. Once more we multiply from the output
 # end, where the vector is. That takes one linear solve and no tape, and the solver may be a black
@@ -1052,7 +1058,7 @@ check("WR-11.3", control_gradient)
 #
 # Stack the equations $h_i = s_{i+1} - \phi_i(u_i, s_i) = 0$ into one system for
 # $(s_1, \dots, s_l)$, with $s_0$ fixed. Show that $H_s$ is always invertible, and that implicit
-# differentiation of a cost $F(s_l)$ is the adjoint recursion. Write `chain_system(S, U, c)`, which
+# differentiation of a cost $F(s_l)$ is [the adjoint recursion](13_autodiff.ipynb#equation-adjoint-recursion). Write `chain_system(S, U, c)`, which
 # returns three things: the Jacobians $H_u$ and $H_s$ of the stacked $h$, in $(u_0, \dots, u_{l-1})$
 # and in $(s_1, \dots, s_l)$, and the gradient of $f$ as one long vector. Here `S[i]` and `U[i]` are
 # the Jacobians of stage $i$, all states have the same size, and $c = \nabla F(s_l)$.
@@ -1317,6 +1323,6 @@ check("X-13.1", states_backward)
 # - Tunçel, section 2.7.1, remarks on second derivatives by automatic differentiation.
 # - The source of `optlib.autodiff` is the next thing to read: start with `tracing.py`. Packages
 #   such as autograd, JAX and PyTorch are built on the same ideas, with many more rules.
-# - [Chapter 14](14_deep_learning.ipynb) trains the network, and [chapter 23](23_kkt.ipynb) makes a
+# - [Chapter 14](14_deep_learning.ipynb) trains the network, and [chapter 23](23_kkt.ipynb#multipliers-are-prices) makes a
 #   theory of multipliers as prices.
 # - The digits are from Alpaydin and Kaynak (1998), as shipped with scikit-learn.

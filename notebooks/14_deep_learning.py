@@ -53,7 +53,7 @@ epochs = 6  # the length of each run in the race
 # choosing between methods and settings. The last fifth is the **test** set, and it plays no part
 # until the very end.
 #
-# The model is the network of [chapter 13](13_autodiff.ipynb), with one hidden layer of 32 units and
+# The model is the network of [chapter 13](13_autodiff.ipynb#from-numbers-to-arrays), with one hidden layer of 32 units and
 # the activation $\operatorname{relu}(z) = \max(z, 0)$. Its loss is not convex. It is not even
 # smooth, and at a kink automatic differentiation just picks a slope. We use the result as if it
 # were a gradient and carry on, as everyone does. None of our convergence rates applies here. Simple
@@ -69,7 +69,7 @@ x0 = net.start(rng)
 print(f"{net.d} weights, {net.n} training images")
 
 # %% [markdown]
-# [SGD](11_stochastic_gradient.ipynb) multiplies every entry of the gradient by the same step, which
+# [SGD](11_stochastic_gradient.ipynb#stochastic-gradient) multiplies every entry of the gradient by the same step, which
 # in this field is called the *learning rate*. Let us see how alike those entries are.
 
 # %% tags=["hide-input"]
@@ -104,12 +104,12 @@ plots.show(
 # %% [markdown] tags=["method:sgd-momentum"]
 # A step that is safe for the busiest weights hardly moves the quietest. And each gradient, coming
 # from a small batch, is noisy. The first complaint gets most of this chapter. For the second, the cure
-# is a falling step or a larger batch, as in chapter 11. But we begin with the ingredient that nearly
+# is a falling step or a larger batch, as in [chapter 11](11_stochastic_gradient.ipynb#first-escape-shrink-the-step). But we begin with the ingredient that nearly
 # every recipe shares.
 #
 # ## Average the gradients
 #
-# The heavy ball of [chapter 6](06_momentum.ipynb) runs just as well on a sampled gradient $g_k$.
+# The heavy ball of [chapter 6](06_momentum.ipynb#heavy-ball) runs just as well on a sampled gradient $g_k$.
 # You will meet it in two forms:
 #
 # $$
@@ -147,7 +147,7 @@ assert 8 < floors[1] / floors[0] < 12 and 0.8 < floors[1] / floors[2] < 1.2
 
 # %% [markdown]
 # At the same step, momentum makes the noise floor ten times *higher*. At the same effective step, it
-# leaves the floor about where it was. What it buys is what it bought in chapter 6: a long effective
+# leaves the floor about where it was. What it buys is what it bought in [chapter 6](06_momentum.ipynb#heavy-ball): a long effective
 # step along the valley that is still stable across it.
 #
 # > **Lemma (Two forms of momentum).** Start with $x_{-1} = x_0$ and $m_{-1} = 0$, and use the same
@@ -212,8 +212,7 @@ plots.source(adagrad)
 # %% [markdown] tags=["method:adagrad-full-matrix"]
 # Scaling the coordinates can only help if the trouble lies along the coordinates. **Full-matrix
 # AdaGrad** removes that limit. It sums the outer products,
-# $S_k = \epsilon I + \sum_{i \le k} g_i g_i^\top$, and steps along $-S_k^{-1/2} g_k$. Turn the
-# valley and compare the two.
+# $S_k = \epsilon I + \sum_{i \le k} g_i g_i^\top$, and steps along $-S_k^{-1/2} g_k$. Compare the two as the valley turns.
 
 
 # %% tags=["hide-input"]
@@ -256,7 +255,7 @@ plots.slider(
 
 # %% [markdown]
 # The full matrix has $d^2$ entries, which rules it out for a network. The diagonal is a bet that
-# much of the bad scaling belongs to single weights, and our picture of the pixels says that the bet
+# much of the bad scaling belongs to single weights, and [our picture of the pixels](14_deep_learning.ipynb#figure-pixels-at-the-sides-are) says that the bet
 # is a fair one.
 #
 # But why the square *root*? The answer is in the one convergence theorem of this chapter.
@@ -366,6 +365,8 @@ plots.show(
 # Now add the momentum buffer. In its plainest form, which is
 # the one in Malitskyi's lectures, **Adam** is
 #
+# <a id="equation-plain-adam"></a>
+#
 # $$
 # m_k = \beta_1 m_{k-1} + g_k, \qquad v_k = \beta_2 v_{k-1} + g_k^2, \qquad x_{k+1} = x_k - \alpha \frac{m_k}{\sqrt{\epsilon + v_k}} ,
 # $$
@@ -412,7 +413,7 @@ plots.show(
 )
 
 # %% [markdown]
-# So, apart from $\epsilon$, plain Adam is standard Adam with a hidden schedule, and a step tuned
+# So, apart from $\epsilon$, [plain Adam](14_deep_learning.ipynb#equation-plain-adam) is standard Adam with a hidden schedule, and a step tuned
 # for one is wrong for the other. Notice also what Adam's ratio $\hat m / \sqrt{\hat v}$ means. It
 # is near $\pm 1$ for a weight whose gradients agree, and near 0 for one whose gradients are mostly
 # noise. Adam follows the *sign* of the gradient, as far as it trusts it.
@@ -446,7 +447,7 @@ plots.show(
 # %% [markdown] tags=["method:amsgrad"]
 # ### What forgetting costs
 #
-# AdaGrad's proof needed $v$ never to fall. We have dropped that assumption, and something does
+# [AdaGrad's proof](14_deep_learning.ipynb#theorem-adagrad) needed $v$ never to fall. We have dropped that assumption, and something does
 # break. Take three terms $(x - t_i)^2/2$ with targets $-8$, $1$ and $1$, and visit them in turn.
 # The minimizer is their mean, $-2$. There the three gradients are $6$, $-3$ and $-3$, and they
 # cancel. But a method that has a short memory shrinks each gradient to little more than its sign,
@@ -507,7 +508,7 @@ for lam in (1e-10, 1e-4, 1.0):
 
 # %% [markdown] tags=["method:muon"]
 # The second is a **schedule**. A constant step ends on a noise floor, as in
-# [chapter 11](11_stochastic_gradient.ipynb), so we must shrink it. And at the start $v$ rests on
+# [chapter 11](11_stochastic_gradient.ipynb#the-noise-floor), so we must shrink it. And at the start $v$ rests on
 # very few samples, so it is wise to begin gently. The rule `warmup_cosine` raises the step along a
 # line to its peak, and then lowers it to zero along a cosine.
 #
@@ -658,7 +659,7 @@ plots.table(
 # Read the table with care. One validation image is worth 0.3 points of accuracy, the grid is
 # coarse, and the runs are short, which favours fast starters. Close neighbours are tied, and
 # another seed may reorder them. Notice too that a method's best step often lies just short of a
-# cliff, where one run does well and the next does not. The safe conclusion is in the tuning curves:
+# cliff, where one run does well and the next does not. The safe conclusion is in [the tuning curves](14_deep_learning.ipynb#figure-the-best-step-dots-depends):
 # choosing the step badly costs far more than choosing the method badly.
 
 # %% [markdown] tags=["question"]
@@ -1095,7 +1096,7 @@ check("WR-5.5", dropout_objective)
 #
 # **Exercise X-14.5** · ★★☆
 #
-# Feed plain Adam, with $\epsilon = 0$, any $n$ numbers as gradients, not all zero. Prove a sharp
+# Feed [plain Adam](14_deep_learning.ipynb#equation-plain-adam), with $\epsilon = 0$, any $n$ numbers as gradients, not all zero. Prove a sharp
 # bound on $|m| / \sqrt v$ after the last of them. Write `longest_step(beta1, beta2, n)`, which
 # returns the bound and an array of $n$ gradients, oldest first, that attains it. When does the
 # bound stay finite as $n$ grows?
@@ -1255,6 +1256,6 @@ check("X-14.6", polar_factor)
 # - Wright and Recht, section 5.5, discuss batches, schedules and momentum. The notes to their
 #   chapter 11 point to the theory of Clarke subgradients and conservative fields, which says what
 #   automatic differentiation computes at a kink and why SGD survives it.
-# - AdaGrad's proof is a cousin of those for the [subgradient method](18_subgradient_methods.ipynb)
-#   and [mirror descent](22_mirror_descent.ipynb).
+# - [AdaGrad's proof](14_deep_learning.ipynb#theorem-adagrad) is a cousin of those for the [subgradient method](18_subgradient_methods.ipynb#three-lines-of-proof)
+#   and [mirror descent](22_mirror_descent.ipynb#why-the-dimension-hardly-matters).
 # - The digits are from Alpaydin and Kaynak (1998), as shipped with scikit-learn.

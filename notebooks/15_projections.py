@@ -155,7 +155,7 @@ plots.show(
 #
 # </details>
 #
-# The checked proof takes the obtuse angle as given, and derives firm nonexpansiveness from it.
+# The checked proof takes the [obtuse angle](15_projections.ipynb#theorem-obtuse-angle) as given, and derives firm nonexpansiveness from it.
 
 # %%
 checked_proof("WR-prop-7.7")
@@ -174,7 +174,7 @@ checked_proof("WR-prop-7.7")
 # | 1-norm ball | from outside, the same for $\lvert v \rvert$, with the signs put back | a sort |
 # | positive semidefinite $d \times d$ matrices | set the negative eigenvalues to zero | $d^3$ |
 #
-# In the library a set is an object with a method `project`. The theorem gives us a way to test one.
+# In the library a set is an object with a method `project`. [The theorem](15_projections.ipynb#theorem-obtuse-angle) gives us a way to test one.
 # Its inequality is linear in $z$, so on the simplex it is enough to try the vertices.
 
 # %%
@@ -189,13 +189,15 @@ print(v_bar, "obtuse at every vertex:", np.all((np.eye(3) - v_bar) @ (v - v_bar)
 # gravity still pulls, but straight into the wall. The directions that point straight out of $C$ at
 # $x$ form the **normal cone**
 #
+# <a id="equation-normal-cone"></a>
+#
 # $$
 # N_C(x) = \{ w : w^\top (z - x) \le 0 \text{ for all } z \in C \}.
 # $$
 #
 # In the interior of a solid set it holds only $0$. On a smooth piece of its boundary it is a ray, and
-# at a corner it is a wedge, the very wedge that we saw collapse onto the corner. (A flat set, such as
-# the simplex, has every direction perpendicular to it in all its normal cones.) The slider carries the bottom of a
+# at a corner it is a wedge, [the very wedge that we saw](15_projections.ipynb#figure-projections-meet-the-boundary-at) collapse onto the corner. (A flat set, such as
+# the simplex, has every direction perpendicular to it in all its normal cones.) The figure below carries the bottom of a
 # bowl (+) around a box. Watch the best feasible point, and the pull $-\nabla f$ on it.
 
 # %% tags=["hide-input"]
@@ -232,7 +234,7 @@ plots.slider(
 )
 
 # %% [markdown]
-# The obtuse angle theorem says that $\bar v = P(v)$ exactly when $v - \bar v \in N_C(\bar v)$. Put
+# The [obtuse angle theorem](15_projections.ipynb#theorem-obtuse-angle) says that $\bar v = P(v)$ exactly when $v - \bar v \in N_C(\bar v)$. Put
 # $v = x - \alpha \nabla f(x)$, and the picture turns into an equation.
 #
 # > **Theorem (Optimality).** If $x$ is a local minimizer of a differentiable $f$ over $C$, then
@@ -285,7 +287,7 @@ plots.slider(
 # x_{k+1} = P(x_k - \alpha \nabla f(x_k)).
 # $$
 #
-# The library has no routine by that name, because it needs none. [Chapter 20](20_proximal.ipynb)
+# The library has no routine by that name, because it needs none. [Chapter 20](20_proximal.ipynb#proximal-operator)
 # generalizes projection to an operation called `prox`, and for a set `r`, `r.prox` simply projects.
 
 # %%
@@ -294,6 +296,8 @@ plots.source(proximal_gradient)
 # %% [markdown]
 # When should we stop? The gradient does not vanish at the solution, but the *move* does. The move
 # divided by the step is the **gradient mapping**,
+#
+# <a id="equation-gradient-mapping"></a>
 #
 # $$
 # G_\alpha(x) = \frac{x - P(x - \alpha \nabla f(x))}{\alpha} .
@@ -341,10 +345,10 @@ plots.show(
 # $$
 #
 # For $\alpha = 1/L$ this is the parabola that lay above $f$ in
-# [chapter 4](04_gradient_descent.ipynb). There we went to its lowest point, and now we go to its
+# [chapter 4](04_gradient_descent.ipynb#why-the-step-is-1-l). There we went to its lowest point, and now we go to its
 # lowest *feasible* point. If $x_k$ is feasible, then staying put is allowed, so $f$ cannot rise. We
 # therefore start in $C$, by projecting $x_0$ if need be. More is true: the
-# [descent lemma](04_gradient_descent.ipynb#lemma-descent) survives, with the gradient mapping in the
+# [descent lemma](04_gradient_descent.ipynb#lemma-descent) survives, with [the gradient mapping](15_projections.ipynb#equation-gradient-mapping) in the
 # role of the gradient.
 #
 # > **Lemma (Projected descent).** If $f$ is $L$-smooth, convex or not, and $x_0 \in C$, the step
@@ -355,7 +359,7 @@ plots.show(
 # > If $f \ge f_*$, the least of the first $k$ values of $\|G_{1/L}\|^2$ is at most
 # > $2L(f(x_0) - f_*)/k$.
 #
-# Call the move $s = x_{k+1} - x_k = -G_{1/L}(x_k)/L$. The obtuse angle at $z = x_k$ says
+# Call the move $s = x_{k+1} - x_k = -G_{1/L}(x_k)/L$. The [obtuse angle](15_projections.ipynb#theorem-obtuse-angle) at $z = x_k$ says
 # $\nabla f(x_k)^\top s \le -L\|s\|^2$, and the parabola takes back only half of that. For the second
 # claim, add up the falls.
 
@@ -393,7 +397,7 @@ checked_proof("SR-sec-3.1.1")
 checked_proof("WR-sec-7.3.3")
 
 # %% [markdown]
-# In chapter 4 it took Huber's function to show that $1/k$ is
+# In [chapter 4](04_gradient_descent.ipynb#how-many-steps) it took Huber's function to show that $1/k$ is
 # the true rate. With a constraint there is a simpler slow example: a gentle straight ramp that ends
 # at a wall.
 
@@ -446,10 +450,12 @@ print(f"L/mu_free, for those present:    {f.L / mu_free:.0e}")
 # %% [markdown] tags=["method:projected-gradient-backtracking"]
 # ### When $L$ is unknown
 #
-# Backtrack as in [chapter 5](05_line_search.ipynb), but project every trial. The points
+# Backtrack as in [chapter 5](05_line_search.ipynb#backtracking-line-search), but project every trial. The points
 # $x(\alpha) = P(x - \alpha \nabla f(x))$ form a path that bends along the walls, so Armijo's test
 # must measure the move that was really made. At a feasible $x$, fix $0 < c_1 < 1/2$, and shrink
 # $\alpha$ until
+#
+# <a id="equation-armijo"></a>
 #
 # $$
 # f(x(\alpha)) \le f(x) + c_1 \nabla f(x)^\top (x(\alpha) - x).
@@ -466,14 +472,14 @@ print("most accepted steps are longer than 1/L:", np.median(searched.info("step"
 # %% [markdown] tags=["method:accelerated-projected-gradient"]
 # ### With momentum
 #
-# Nesterov's method from [chapter 6](06_momentum.ipynb) takes the same repair:
+# [Nesterov's method](06_momentum.ipynb#equation-nesterov) from [chapter 6](06_momentum.ipynb#look-before-you-leap) takes the same repair:
 #
 # $$
 # y_k = x_k + \beta_k (x_k - x_{k-1}), \qquad x_{k+1} = P(y_k - \nabla f(y_k)/L).
 # $$
 #
-# In the library this is `fista` with a set. With the momentum of chapter 6 it keeps the rates of
-# chapter 6: $1/k^2$ for convex $f$ with a minimizer, by the [FISTA theorem](20_proximal.ipynb#theorem-fista),
+# In the library this is `fista` with a set. With the momentum of [chapter 6](06_momentum.ipynb#look-before-you-leap) it keeps the rates of
+# [chapter 6](06_momentum.ipynb#summary): $1/k^2$ for convex $f$ with a minimizer, by the [FISTA theorem](20_proximal.ipynb#theorem-fista),
 # and $(1 - 1/\sqrt\kappa)^k$ for strongly convex $f$ (exercise WR-7.3). There is one catch. The point
 # $y_k$ is *not* projected, so $f$ must be smooth and convex outside $C$ too. That is harmless here, but fatal if the constraint $x \ge 0$ was there to protect a
 # square root.
@@ -514,7 +520,7 @@ print("every x is feasible:", fast.x.min() >= 0, "  every y is:", coasted.min() 
 # ## Pitfalls
 #
 # > **Pitfall (Only the gradient may be projected).** Without constraints, any direction downhill
-# > would do, and [Newton's](09_newton.ipynb) was far better than the gradient. So it is tempting to
+# > would do, and [Newton's](09_newton.ipynb#newton) was far better than the gradient. So it is tempting to
 # > try $P(x + \alpha p)$ with Newton's direction $p$. But projection discards the part of $p$ that
 # > points into the wall, and that may have been the only part that went downhill. We have met this
 # > already: Newton's step on a quadratic goes to the unconstrained minimizer, and erasing its
@@ -555,7 +561,7 @@ plots.show(
 #
 # > **Pitfall (The set must be convex).** Suppose that we know there are four dyes, and project onto
 # > the vectors with at most four positive entries. That is easy: keep the four largest. The values
-# > still fall. But the obtuse angle is gone, and with it the promise that a fixed point is a
+# > still fall. But the [obtuse angle](15_projections.ipynb#theorem-obtuse-angle) is gone, and with it the promise that a fixed point is a
 # > solution. The outcome now depends on the start.
 
 
@@ -616,7 +622,7 @@ plots.show(
 # v = P_K(v) - P_{K^*}(-v), \qquad P_K(v)^\top P_{K^*}(-v) = 0.
 # $$
 #
-# To see it, let $\bar v = P_K(v)$ and $q = \bar v - v$. The obtuse angle at $z = 0$ and at $z = 2\bar v$ gives
+# To see it, let $\bar v = P_K(v)$ and $q = \bar v - v$. The [obtuse angle](15_projections.ipynb#theorem-obtuse-angle) at $z = 0$ and at $z = 2\bar v$ gives
 # $q^\top \bar v = 0$. At any other $z$ it then gives $q^\top z \ge 0$, so $q \in K^*$. Finally
 # $(-v - q)^\top (y - q) = -\bar v^\top y \le 0$ for $y \in K^*$, so $q = P_{K^*}(-v)$. This is how conic
 # solvers split one vector into a primal and a dual part. The folded cell below tries it on two
@@ -638,8 +644,8 @@ for cone in (Orthant(), SecondOrderCone()):
 # <details>
 # <summary>When the fit has only one negative amount.</summary>
 #
-# **No.** The other amounts were chosen to go with that one, and must change when it does. The
-# picture of Newton's step is such a case.
+# **No.** The other amounts were chosen to go with that one, and must change when it does. [The
+# picture of Newton's step](15_projections.ipynb#figure-both-directions-go-downhill-from) is such a case.
 #
 # </details>
 #
@@ -661,10 +667,10 @@ for cone in (Orthant(), SecondOrderCone()):
 # %% [markdown] tags=["method:l-bfgs-b"]
 # ## Bringing curvature back
 #
-# The first pitfall does not mean that curvature is useless. It means that the work must be divided.
+# [The first pitfall](15_projections.ipynb#pitfall-only-the-gradient-may-be-projected) does not mean that curvature is useless. It means that the work must be divided.
 # Let a projected *gradient* step decide which variables are held at their bounds. On the others there
 # is, for the moment, no constraint, and a Newton-like step is safe. **L-BFGS-B** does this with the
-# quadratic model of [chapter 10](10_quasi_newton.ipynb). It takes a projected gradient step on the
+# quadratic model of [chapter 10](10_quasi_newton.ipynb#l-bfgs). It takes a projected gradient step on the
 # model, minimizes the model over the variables left free, and searches along the line to that point.
 # It is what `minimize` runs when you give it `bounds`, and it never evaluates $f$ outside them.
 #
@@ -716,7 +722,7 @@ plots.show(
 #
 # ## Summary
 #
-# - The projection onto a closed convex set is marked by an obtuse angle, and never increases a distance.
+# - The projection onto a closed convex set is marked by an [obtuse angle](15_projections.ipynb#theorem-obtuse-angle), and never increases a distance.
 # - At a solution the negative gradient lies in the normal cone, and for convex $f$ that is enough.
 #   Test the gradient mapping, not the
 #   gradient.
@@ -735,14 +741,14 @@ guarantee_table("15", seed)
 # Fill in each stub and run its `check`. Where a proof is for paper, the checker tests only the
 # formula or the example that it produces. Throughout, $P$ projects onto a nonempty closed convex set
 # $C$, which reaches your code as an object `C` with the method `C.project(v)`. Those marked *checked
-# proof* hand you a `Proof`, as in [chapter 4](04_gradient_descent.ipynb), and any valid proof passes.
+# proof* hand you a `Proof`, as in [chapter 4](04_gradient_descent.ipynb#a-proof-that-the-computer-checks), and any valid proof passes.
 
 # %% [markdown] tags=["exercise:WR-7.1"]
 # ### Onto the ball
 #
 # **Exercise WR-7.1** · ★☆☆
 #
-# Use the obtuse angle to prove the formula for the projection $\bar v$ of $v$ onto the unit ball.
+# Use the [obtuse angle](15_projections.ipynb#theorem-obtuse-angle) to prove the formula for the projection $\bar v$ of $v$ onto the unit ball.
 # Without the library's `Ball`, write `onto_ball(v)`, which returns $\bar v$ and the least $t \ge 0$ with
 # $v - \bar v = t\bar v$. The checker tests the angle against the whole ball.
 #
@@ -788,7 +794,7 @@ check("WR-7.1", onto_ball)
 # **Exercise X-15.3** · ★☆☆
 #
 # Let $z \in C$, and let $v$ be any point. Write `prove_pythagoras(p, C, v, z)`, which proves
-# $\|P(v) - z\|^2 + \|v - P(v)\|^2 \le \|v - z\|^2$. The fact `C.optimal(z, w)` is the obtuse angle
+# $\|P(v) - z\|^2 + \|v - P(v)\|^2 \le \|v - z\|^2$. The fact `C.optimal(z, w)` is the [obtuse angle](15_projections.ipynb#theorem-obtuse-angle)
 # at a projection `w`, for a feasible `z`. Return `p.show(claim, weight * fact)`, and write a
 # squared norm as `u @ u`.
 #
@@ -810,7 +816,7 @@ def prove_pythagoras(p, C, v, z):
 # <details>
 # <summary>Solution</summary>
 #
-# The two sides differ by the cross term of the square, which is twice the obtuse angle.
+# The two sides differ by the cross term of the square, which is twice the [obtuse angle](15_projections.ipynb#theorem-obtuse-angle).
 #
 # </details>
 
@@ -956,7 +962,7 @@ check("WR-7.6", completed_square)
 #
 # Let $x^+ = P(x - \alpha g)$ and $q(u) = g^\top (u - x) + \|u - x\|^2/(2\alpha)$. Write
 # `prove_model_step(p, C, x, g, z, alpha)`, which proves $q(z) \ge q(x^+) + \|z - x^+\|^2/(2\alpha)$
-# for the feasible point $z$. The fact `C.optimal(z, w)` is the obtuse angle at a projection `w`,
+# for the feasible point $z$. The fact `C.optimal(z, w)` is the [obtuse angle](15_projections.ipynb#theorem-obtuse-angle) at a projection `w`,
 # for a feasible `z`.
 #
 # <details>
@@ -977,7 +983,7 @@ def prove_model_step(p, C, x, g, z, alpha):
 # <details>
 # <summary>Solution</summary>
 #
-# The two sides differ by $(x^+ - x + \alpha g)^\top (z - x^+)/\alpha$, which is the obtuse angle
+# The two sides differ by $(x^+ - x + \alpha g)^\top (z - x^+)/\alpha$, which is the [obtuse angle](15_projections.ipynb#theorem-obtuse-angle)
 # over $\alpha$.
 #
 # </details>
@@ -1006,7 +1012,7 @@ check("X-15.4", prove_model_step)
 # argument below claims the fall $\|\nabla f(x_k)\|^2/(2L)$, as without constraints. Hand it to the
 # checker, and read why it is refused. Is the claim true? Then write
 # `prove_projected_descent(p, f, C, x, L)`, which proves a fall of $L\|x_{k+1} - x_k\|^2/2$ instead.
-# The fact `C.optimal(z, w)` is the obtuse angle at a projection `w`, for a feasible `z`. And
+# The fact `C.optimal(z, w)` is the [obtuse angle](15_projections.ipynb#theorem-obtuse-angle) at a projection `w`, for a feasible `z`. And
 # `f.smooth(y, x)` is the parabola above $f$, built at $x$ and read at $y$.
 #
 # <details>
@@ -1034,7 +1040,7 @@ def prove_projected_descent(p, f, C, x, L):
 # <summary>Solution</summary>
 #
 # The argument takes the move to be $-\nabla f(x_k)/L$, but the projection changes it. The claim is
-# false: at the foot of a ramp the gradient is not zero, and $f$ cannot fall. The obtuse angle
+# false: at the foot of a ramp the gradient is not zero, and $f$ cannot fall. The [obtuse angle](15_projections.ipynb#theorem-obtuse-angle)
 # supplies what is missing.
 #
 # </details>
@@ -1114,7 +1120,7 @@ check("WR-7.2", compare_steps)
 # $2/(\mu + L)$. Write `prove_best_step(p, f, C, x, x_star, mu, L)`, which proves that the step from
 # `x[p.k]` multiplies the squared distance to $x_*$ by at most $((L - \mu)/(L + \mu))^2$. No Hessian
 # is needed: `f.cocoercive(y, x)` says $(\mu + L)\, w^\top e \ge \mu L \|e\|^2 + \|w\|^2$, where
-# $e = y - x$ and $w$ is the change of the gradient. The fact `C.optimal(z, w)` is the obtuse angle
+# $e = y - x$ and $w$ is the change of the gradient. The fact `C.optimal(z, w)` is the [obtuse angle](15_projections.ipynb#theorem-obtuse-angle)
 # at a projection `w`, for a feasible `z`. With `x_star` as `w`, it says
 # $\nabla f(x_*)^\top (z - x_*) \ge 0$.
 #
@@ -1138,7 +1144,7 @@ def prove_best_step(p, f, C, x, x_star, mu, L):
 # <summary>Solution</summary>
 #
 # The two angles bound the new squared distance by $\|e - \alpha w\|^2$. In that square, $\alpha^2$
-# times co-coercivity cancels both terms in $w$.
+# times [co-coercivity](02_convexity.ipynb#lemma-co-coercivity) cancels both terms in $w$.
 #
 # </details>
 
@@ -1207,8 +1213,8 @@ check("X-15.7", unmix)
 #
 # **Exercise WR-7.7** · ★★☆
 #
-# Backtracking tries $\bar\alpha, \theta\bar\alpha, \theta^2\bar\alpha, \dots$ until the projected
-# Armijo test holds, with $0 < \theta < 1$ and $0 < c_1 < 1/2$. Prove that, from a feasible point of an
+# Backtracking tries $\bar\alpha, \theta\bar\alpha, \theta^2\bar\alpha, \dots$ until [the projected
+# Armijo test](15_projections.ipynb#equation-armijo) holds, with $0 < \theta < 1$ and $0 < c_1 < 1/2$. Prove that, from a feasible point of an
 # $L$-smooth function, every step up to $1/L$ passes, so that $\bar\alpha \ge 1/L$ leads to a step of at least
 # $\theta/L$. Then sharpen both numbers. Write `armijo_limits(L, c1, theta, first)`, where `first`
 # is $\bar\alpha$. It returns the *safe step*, the largest number up to which every step passes on
@@ -1260,7 +1266,7 @@ check("WR-7.7", armijo_limits)
 # Here `f` is $L$-smooth, $0 < c_1 < 1$, and `x` is projected gradient from a feasible start, with a
 # constant step $0 < \alpha \le 2(1 - c_1)/L$. Write `prove_armijo(p, f, C, x, c1, alpha)`, which
 # proves Armijo's test $f(x_{k+1}) \le f(x_k) + c_1 \nabla f(x_k)^\top (x_{k+1} - x_k)$. The fact
-# `C.optimal(z, w)` is the obtuse angle at a projection `w`, for a feasible `z`. And
+# `C.optimal(z, w)` is the [obtuse angle](15_projections.ipynb#theorem-obtuse-angle) at a projection `w`, for a feasible `z`. And
 # `f.smooth(y, x)` is the parabola above $f$, built at $x$ and read at $y$.
 #
 # <details>
@@ -1329,7 +1335,7 @@ def backtracking_rate(c1, alpha, first, gap0, k):
 # <details>
 # <summary>Solution</summary>
 #
-# The test and the obtuse angle give
+# The test and the [obtuse angle](15_projections.ipynb#theorem-obtuse-angle) give
 # $f(x) - f(x^+) \ge c_1 g^\top (x - x^+) \ge (c_1/\alpha) \|x^+ - x\|^2$. Since
 # $\alpha \le \bar\alpha$, the first $k$ squared moves add up to at most
 # $\bar\alpha (f(x_0) - f_*)/c_1$, and the least is at most their mean. Short moves alone could mean
@@ -1356,8 +1362,8 @@ check("WR-7.8", backtracking_rate)
 # Here `f` is $L$-smooth, $0 < c_1 < 1$, and `x` is projected gradient from a feasible start, with a
 # constant step $0 < \alpha \le 2(1 - c_1)/L$. The formula `moves` is
 # $\sum_{i<k} \|x_{i+1} - x_i\|^2$. Write `prove_moves_add_up(p, f, C, x, moves, c1, alpha)`, which
-# proves that it is at most $\alpha (f(x_0) - f_*)/c_1$. The fact `C.optimal(z, w)` is the obtuse
-# angle at a projection `w`, for a feasible `z`. Also, `f.smooth(y, x)` is the parabola above $f$,
+# proves that it is at most $\alpha (f(x_0) - f_*)/c_1$. The fact `C.optimal(z, w)` is the [obtuse
+# angle](15_projections.ipynb#theorem-obtuse-angle) at a projection `w`, for a feasible `z`. Also, `f.smooth(y, x)` is the parabola above $f$,
 # built at $x$ and read at $y$. The fact `f.bounded_below(x)` says $f(x) \ge f_*$, which is
 # `f.star`, and `p.induct(claim, reasons)` proves a claim by induction on `p.k`.
 #
@@ -1477,7 +1483,7 @@ check("X-15.1", two_metric_newton)
 # Write `mapping_and_slack(f, C, x, z, L)`, where `f` has the method `f.grad`. It returns the three
 # things that the checker tests:
 #
-# - the gradient mapping at $x$, for the step $1/L$;
+# - [the gradient mapping](15_projections.ipynb#equation-gradient-mapping) at $x$, for the step $1/L$;
 # - the right side of the three-point inequality minus the left;
 # - a slope $c$ such that the $L$-smooth function $cx$ on $[0, 1]$, from $x_0 = 1$, breaks the bound
 #   at $k = 0$.
@@ -1509,7 +1515,7 @@ def mapping_and_slack(f, C, x, z, L):
 # <summary>Solution</summary>
 #
 # With $g = \nabla f(x)$, smoothness and convexity give
-# $f(x^+) - f(z) \le g^\top (x^+ - z) + \tfrac{L}{2}\|x^+ - x\|^2$. The obtuse angle gives
+# $f(x^+) - f(z) \le g^\top (x^+ - z) + \tfrac{L}{2}\|x^+ - x\|^2$. The [obtuse angle](15_projections.ipynb#theorem-obtuse-angle) gives
 # $g^\top (x^+ - z) \le L(x - x^+)^\top (x^+ - z)$, and the two terms combine into the difference of
 # squares. With $z = x$ we see that the values never rise. With $z = x_*$ the right sides telescope,
 # so $k(f(x_k) - f_*) \le LR^2/2$. For $k \ge 2$ this is below $2LR^2/(k + 4)$.
@@ -1631,7 +1637,7 @@ check("WR-7.3", projected_energy)
 # constant momentum, and `y` is $y_k$. The formula `V` is the energy
 # $f(x_k) - f_* + L\|e_k - \rho e_{k-1}\|^2/2$, with $e_k = x_k - x_*$ and
 # $\rho = 1 - \sqrt{\mu/L}$. Write `prove_accelerated_energy(p, f, C, x, y, x_star, V, rho, L)`,
-# which proves `V.at(p.k + 1) <= rho * V`. The fact `C.optimal(z, w)` is the obtuse angle at a
+# which proves `V.at(p.k + 1) <= rho * V`. The fact `C.optimal(z, w)` is the [obtuse angle](15_projections.ipynb#theorem-obtuse-angle) at a
 # projection `w`, for a feasible `z`. Also, `f.smooth(y, x)` is the parabola above $f$, built at $x$
 # and read at $y$. The parabola below $f$ is `f.strongly_convex(y, x)`.
 #
@@ -1679,7 +1685,7 @@ check("X-15.10", prove_accelerated_energy)
 # - Wright and Recht, chapter 7, trace projected gradient to Goldstein (1964) and to Levitin and
 #   Polyak (1966), and its later analysis to Bertsekas (1976).
 # - Tunçel, section 3.2, develops projections onto cones and Moreau's decomposition.
-# - The normal cone returns in [chapter 17](17_subgradients.ipynb) as a subdifferential, and in
-#   [chapter 23](23_kkt.ipynb) its coordinates become Lagrange multipliers.
-# - [Chapter 22](22_mirror_descent.ipynb) changes the geometry of the step and of the projection
-#   together, which is the other way out of the first pitfall.
+# - [The normal cone](15_projections.ipynb#equation-normal-cone) returns in [chapter 17](17_subgradients.ipynb#at-the-edge-of-the-world) as a subdifferential, and in
+#   [chapter 23](23_kkt.ipynb#forces-in-balance) its coordinates become Lagrange multipliers.
+# - [Chapter 22](22_mirror_descent.ipynb#mirror-descent) changes the geometry of the step and of the projection
+#   together, which is the other way out of [the first pitfall](15_projections.ipynb#pitfall-only-the-gradient-may-be-projected).

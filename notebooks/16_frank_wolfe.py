@@ -80,7 +80,7 @@ plots.show(
 # of tables of customers and films, where the matrix has millions of entries and nearly all are
 # missing.
 #
-# Rank itself is not convex. Its convex stand-in, as in [chapter 1](01_data_problems.ipynb), is the
+# Rank itself is not convex. Its convex stand-in, as in [chapter 1](01_data_problems.ipynb#matrix-sensing), is the
 # **nuclear norm** $\|X\|_*$, the sum of the singular values. So we minimize the misfit on the known
 # entries, over a ball in that norm:
 #
@@ -95,7 +95,7 @@ f = Function(lambda X: norm(known * (X - M)) ** 2 / 2, grad=lambda X: known * (X
 ball, X0 = NuclearBall(radius), np.zeros(M.shape)
 
 # %% [markdown]
-# [Projected gradient](15_projections.ipynb) would do. But to project onto this ball, we must compute
+# [Projected gradient](15_projections.ipynb#projected-gradient) would do. But to project onto this ball, we must compute
 # a singular value decomposition and shrink the singular values, at every step. For an $n \times n$
 # matrix that takes about $n^3$ operations and $n^2$ numbers of storage, however few entries we know.
 # Our little map can afford it. A large table cannot.
@@ -124,7 +124,7 @@ ball, X0 = NuclearBall(radius), np.zeros(M.shape)
 #
 # For matrices, $g^\top s$ means $\sum_{ij} g_{ij} s_{ij}$, which at the atom $r uv^\top$ is
 # $r\, u^\top g\, v$. This is least when $-u$ and $v$ are the leading singular vectors of the matrix
-# $g$. Power iteration, or [Lanczos's method](05_line_search.ipynb), finds those from products of
+# $g$. Power iteration, or [Lanczos's method](05_line_search.ipynb#lanczos), finds those from products of
 # $g$ with vectors. Such products are cheap, since our gradient is as sparse as the data.
 
 # %%
@@ -192,7 +192,7 @@ plots.source(frank_wolfe)
 
 # %% [markdown]
 # On the nuclear ball, each step fades the current map a little and adds one matrix of rank one. So
-# from $X_0 = 0$, **$X_k$ has rank at most $k$**. The slider shows the terrain being assembled. Here we choose each
+# from $X_0 = 0$, **$X_k$ has rank at most $k$**. The figure shows the terrain being assembled. Here we choose each
 # $\alpha_k$ by a line search on the segment, which for a quadratic is a formula.
 
 # %% tags=["hide-input"]
@@ -272,6 +272,8 @@ plots.slider(
 # remove the share $\alpha$ of the error. Curvature takes some of that back. If $f$ is $L$-smooth and $C$ has
 # diameter $D$, the move is at most $\alpha D$ long, and so the error $\Delta_k = f(x_k) - f_*$ obeys
 #
+# <a id="equation-recursion"></a>
+#
 # $$
 # \Delta_{k+1} \le (1 - \alpha_k) \Delta_k + \tfrac12 \alpha_k^2 L D^2 .
 # $$
@@ -290,7 +292,7 @@ plots.slider(
 #
 # Smoothness gives
 # $f(x_{k+1}) \le f(x_k) - \alpha_k \nabla f(x_k)^\top (x_k - s_k) + \alpha_k^2 LD^2/2$, and the
-# lemma turns this into the recursion. Since $\alpha_0 = 1$, we have $\Delta_1 \le LD^2/2$, whatever
+# lemma turns this into [the recursion](16_frank_wolfe.ipynb#equation-recursion). Since $\alpha_0 = 1$, we have $\Delta_1 \le LD^2/2$, whatever
 # the start. If the claim holds at $k$, then
 #
 # $$
@@ -358,7 +360,7 @@ plots.show(
 # <details>
 # <summary>Nothing, until you know $L$ and $D$.</summary>
 #
-# **No.** The theorem needs them to predict the error. The gap bounds it afterwards, and needs only
+# **No.** [The theorem](16_frank_wolfe.ipynb#theorem-frank-wolfe-rate) needs them to predict the error. The gap bounds it afterwards, and needs only
 # convexity.
 #
 # </details>
@@ -384,7 +386,7 @@ plots.show(
 # average has variance at most $D^2/N$. Some outcome must be at least as good as the mean.
 #
 # That proof needs the mixture before it starts. Frank-Wolfe needs only the oracle. Run it on
-# $\|x - z\|^2/2$ from an atom. After $N - 1$ steps it has used $N$ atoms, and the rate puts it within
+# $\|x - z\|^2/2$ from an atom. After $N - 1$ steps it has used $N$ atoms, and [the rate](16_frank_wolfe.ipynb#theorem-frank-wolfe-rate) puts it within
 # $2D/\sqrt{N}$ of $z$. We try both on the centre of a simplex with 2,000 corners.
 
 # %% tags=["hide-input"]
@@ -497,7 +499,7 @@ plots.show(
 # Lacoste-Julien and Jaggi (2015) prove a linear rate for both variants on every *polytope*, a compact
 # convex set with finitely many atoms, for a smooth and strongly convex $f$. It needs a step that
 # adapts, as the search does, and fails with the schedule $2/(k + 2)$.
-# None of this contradicts the grey region: with many corners the linear rate is
+# None of this contradicts [the grey region](16_frank_wolfe.ipynb#figure-both-constructions-have-a-squared): with many corners the linear rate is
 # very slow. The variants must also store their atoms, and the theorem says nothing of the nuclear
 # ball, which has infinitely many.
 
@@ -533,7 +535,7 @@ plots.show(
 # %% [markdown]
 # ## Pitfalls
 #
-# > **Pitfall (Smoothness is essential).** [Chapter 18](18_subgradient_methods.ipynb) will show that
+# > **Pitfall (Smoothness is essential).** [Chapter 18](18_subgradient_methods.ipynb#subgradient-method) will show that
 # > projected gradient survives a kink, if its steps shrink. Frank-Wolfe does not. Minimize
 # > $\max(x_1, x_2)$ over the unit disc. The gradient, wherever there is one, is $(1, 0)$ or
 # > $(0, 1)$. So the oracle only ever names two atoms, and the solution is not a mixture of them.
@@ -629,7 +631,7 @@ plots.show(
 #
 # The library's `complete` works that way. It also answers the slow rate with a common remedy: after
 # each new atom, it polishes the factors by a local search, so that old atoms can turn as well as
-# fade. The search is not convex, but it only has to lower $f$. The theorem still holds, and the gap
+# fade. The search is not convex, but it only has to lower $f$. [The theorem](16_frank_wolfe.ipynb#theorem-frank-wolfe-rate) still holds, and the gap
 # still certifies the result. Here are four million entries of rank five, of which we know 2%.
 
 # %%
@@ -654,7 +656,7 @@ print(f"{result.reason} within 15 atoms, and predicts unseen entries to better t
 # > **In practice.** An iteration costs one gradient and one call of the oracle, and adds one atom.
 # > Choose Frank-Wolfe when the oracle is much cheaper than the projection, when you want an answer
 # > made of few atoms, and when two or three digits will do. On a polytope, add away steps. If you
-# > can afford to project, the methods of [chapter 15](15_projections.ipynb) reach more digits
+# > can afford to project, the methods of [chapter 15](15_projections.ipynb#with-momentum) reach more digits
 # > sooner.
 #
 # ## Summary
@@ -677,7 +679,7 @@ guarantee_table("16", seed)
 #
 # Complete each stub, then run the `check` below it. Where a proof is for paper, the checker tests
 # only what it computes. Those marked *checked proof* hand you a `Proof`, as in
-# [chapter 4](04_gradient_descent.ipynb), and any valid proof passes.
+# [chapter 4](04_gradient_descent.ipynb#a-proof-that-the-computer-checks), and any valid proof passes.
 # A set reaches your code as an object with the method `lmo(g)`.
 
 # %% [markdown] tags=["exercise:WR-7.4"]
@@ -776,7 +778,7 @@ check("X-16.5", prove_gap)
 # **Exercise X-16.3** · ★☆☆
 #
 # Let $f(x) = \|x\|^2/2$ on the simplex in $\mathbb{R}^d$. Find the least error $f(x) - f_*$ among
-# points with at most $k \le d$ nonzero entries, and compare it with the Frank-Wolfe rate for
+# points with at most $k \le d$ nonzero entries, and compare it with the [Frank-Wolfe rate](16_frank_wolfe.ipynb#theorem-frank-wolfe-rate) for
 # $d = 2k$. Write `sparse_floor(d, k)`, which returns a point that attains it, and that error.
 #
 # <details>
@@ -1002,8 +1004,8 @@ check("X-16.7", choose_radius)
 # **Exercise WR-7.5** · ★★☆
 #
 # Let $\alpha_k$ minimize $f$ on the segment from $x_k$ to $s_k$. Prove that the values never rise,
-# and that $\Delta_k \le e_k \le 2LD^2/(k + 2)$ for $k \ge 1$. Here the *envelope* $e_k$ is what the
-# chapter's recursion for $\Delta_k$ gives if it holds with equality, with the steps $2/(k + 2)$
+# and that $\Delta_k \le e_k \le 2LD^2/(k + 2)$ for $k \ge 1$. Here the *envelope* $e_k$ is what [the
+# chapter's recursion](16_frank_wolfe.ipynb#equation-recursion) for $\Delta_k$ gives if it holds with equality, with the steps $2/(k + 2)$
 # from $k = 0$ on.
 #
 # On a quadratic, the change in $f$ along the segment is
@@ -1142,7 +1144,7 @@ def change_variables(A, grad, lmo):
 # $p \mapsto A^{-1} \operatorname{lmo}(A^{-\top} p)$. If $Au_k = x_k$, the factors $A^{-\top}$ and
 # $A^\top$ cancel, and the new atom is $A^{-1} s_k$. Mixing commutes with $A$, so
 # $Au_{k+1} = x_{k+1}$. Projected gradient has no such property: even inside the set, its step in
-# $u$ moves $x$ by $-\alpha AA^\top \nabla f(x)$. It follows that the Frank-Wolfe rate holds with
+# $u$ moves $x$ by $-\alpha AA^\top \nabla f(x)$. It follows that the [Frank-Wolfe rate](16_frank_wolfe.ipynb#theorem-frank-wolfe-rate) holds with
 # the least value of $LD^2$ over all choices of coordinates.
 #
 # </details>
@@ -1215,7 +1217,7 @@ check("X-16.4", leading_atom)
 # - Wright and Recht, section 7.4 and its notes, go back to Frank and Wolfe (1956), and credit the
 #   method's revival in machine learning to Jaggi (2013).
 # - Chewi, section 7, draws the link with the approximate Carathéodory theorem.
-# - The Frank-Wolfe gap is a duality gap in the sense of [chapter 21](21_fenchel.ipynb), whose
+# - The Frank-Wolfe gap is a duality gap in the sense of [chapter 21](21_fenchel.ipynb#a-certificate-from-the-other-side), whose
 #   smoothing is also one way to get this method past a kink.
 # - The terrain is the elevation model of the Jacksboro fault, from the sample data of the Matplotlib
 #   Development Team.

@@ -35,16 +35,18 @@ seed = 0  # draws the directions in which slopes are measured, and the points th
 # %% [markdown]
 # ## Six weights that are exactly zero
 #
-# In [chapter 4](04_gradient_descent.ipynb) we predicted the course of diabetes from ten
+# In [chapter 4](04_gradient_descent.ipynb#a-regression-with-a-narrow-valley) we predicted the course of diabetes from ten
 # measurements, and the model used all ten. A doctor would rather order four tests than ten. The
-# **lasso** of [chapter 1](01_data_problems.ipynb) asks for such a model by charging for the
+# **lasso** of [chapter 1](01_data_problems.ipynb#lasso) asks for such a model by charging for the
 # absolute value of each weight:
+#
+# <a id="equation-lasso"></a>
 #
 # $$
 # F(x) = \tfrac12 \|Ax - b\|^2 + \lambda \|x\|_1 .
 # $$
 #
-# How to minimize $F$ is the business of [chapter 20](20_proximal.ipynb). Today a solver hands us an
+# How to minimize $F$ is the business of [chapter 20](20_proximal.ipynb#proximal-gradient). Today a solver hands us an
 # answer, and our job is to audit it.
 
 # %%
@@ -133,6 +135,9 @@ plots.slider(
 # %% [markdown]
 # > **Definition (Subgradient).** A vector $g$ is a **subgradient** of $f$ at $x$ if
 # >
+# >
+# > <a id="equation-subgradient-inequality"></a>
+# >
 # > $$f(z) \ge f(x) + g^\top (z - x) \quad \text{for all } z.$$
 # >
 # > The set of all of them is the **subdifferential** $\partial f(x)$.
@@ -173,7 +178,7 @@ plots.slider(
 # <details>
 # <summary>Only 0, by symmetry.</summary>
 #
-# **No.** That would make 0 a minimizer, by Fermat's rule, and it is the maximizer.
+# **No.** That would make 0 a minimizer, by [Fermat's rule](17_subgradients.ipynb#theorem-fermats-rule), and it is the maximizer.
 #
 # </details>
 #
@@ -197,7 +202,7 @@ plots.slider(
 #
 # For a convex function this limit always exists. As a chord from $x$ gets shorter, its slope can
 # only fall (exercise WR-8.2). And that slope cannot fall below the slope of a line that stays
-# underneath. So $f'(x; v) \ge g^\top v$ for every subgradient $g$. In the slider, the ruler could
+# underneath. So $f'(x; v) \ge g^\top v$ for every subgradient $g$. In [the picture of the kink](17_subgradients.ipynb#figure-where-the-graph-is-smooth), the ruler could
 # rock until it lay along the graph, which suggests that the largest of these lower bounds is exact.
 #
 # > **Theorem (Max formula).** If $f$ is convex and finite near $x$, then $\partial f(x)$ is
@@ -277,7 +282,7 @@ plots.show(
 # set in a computer. We store no points at all, only a routine that answers one question: *which
 # subgradient reaches farthest along $v$?* A function of the library answers it with its method
 # `extreme`. Up to a sign, this is the oracle through which Frank-Wolfe sees a set in
-# [chapter 16](16_frank_wolfe.ipynb), and so `f.subdifferential(x)` is a set with an `lmo`.
+# [chapter 16](16_frank_wolfe.ipynb#linear-minimization-oracle), and so `f.subdifferential(x)` is a set with an `lmo`.
 
 # %% [markdown] tags=["method:subdifferential-calculus"]
 # ## A calculus of sets
@@ -321,7 +326,7 @@ plots.show(
 #
 # The sum of two sets holds every sum of a member of one and a member of the other. It is easy to
 # see that such a sum is a subgradient: add the two inequalities. The surprise is that there are no
-# others, and the max formula explains why. Directional derivatives add, as limits do. Reaches add
+# others, and the [max formula](17_subgradients.ipynb#theorem-max-formula) explains why. Directional derivatives add, as limits do. Reaches add
 # too, since the farthest point of a sum is the sum of the farthest points. So the two sides are
 # compact convex sets with the same reach in every direction, and must be equal. The other two rules
 # go the same way, the last with $g^\top (Av) = (A^\top g)^\top v$.
@@ -423,7 +428,7 @@ plots.show(
 # %% [markdown]
 # At the best site, three villages pull in directions that can be weighted to cancel. The fourth has
 # no say. Those weights are a *certificate*: anyone can check them without repeating the search. In
-# [chapter 23](23_kkt.ipynb) they return as Lagrange multipliers.
+# [chapter 23](23_kkt.ipynb#kkt-residual) they return as Lagrange multipliers.
 #
 # The rule survives infinitely many pieces, if they are indexed by a compact set.
 #
@@ -505,7 +510,7 @@ plots.show(
 #
 # We now have all that we need. The misfit $\|Ax - b\|^2/2$ is smooth, and the 1-norm is a sum of
 # absolute values. Write $c = A^\top (b - Ax)$, so that $c_i$ measures how well column $i$ lines up
-# with what the model has not yet explained. By the sum rule,
+# with what the model has not yet explained. By the [sum rule](17_subgradients.ipynb#theorem-calculus),
 # $\partial F(x) = -c + \lambda\, \partial \|x\|_1$, which is a box. It holds zero exactly when
 #
 # $$
@@ -542,7 +547,7 @@ plots.show(
 # %% [markdown]
 # The calculus reaches the same verdict with no pencil work, and it can say *how* wrong a wrong
 # answer is. The natural measure is the length of the shortest subgradient. If $F$ is $\mu$-strongly
-# convex, as it is here, the proof of the PL inequality in [chapter 4](04_gradient_descent.ipynb)
+# convex, as it is here, the proof of the [PL inequality](04_gradient_descent.ipynb#equation-pl) in [chapter 4](04_gradient_descent.ipynb#what-the-condition-number-costs)
 # goes through with any subgradient $g$ in place of the gradient, and gives
 # $F(x) - F_* \le \|g\|^2 / (2\mu)$.
 
@@ -573,8 +578,8 @@ for fee in (0.999 * largest, 1.001 * largest):
 # $+\infty$ off it. To minimize $f$ over $C$ is to minimize $f + I_C$, so a constraint is just one
 # more kink, an infinitely sharp one.
 #
-# For the indicator, the subgradient inequality says that $g^\top (z - x) \le 0$ for all $z$ in $C$.
-# This is the normal cone of [chapter 15](15_projections.ipynb). For smooth convex $f$, Fermat's rule
+# For the indicator, [the subgradient inequality](17_subgradients.ipynb#equation-subgradient-inequality) says that $g^\top (z - x) \le 0$ for all $z$ in $C$.
+# This is the normal cone of [chapter 15](15_projections.ipynb#normal-cone). For smooth convex $f$, [Fermat's rule](17_subgradients.ipynb#theorem-fermats-rule)
 # becomes $-\nabla f(x) \in N_C(x)$, the optimality condition that we met there. A vector is normal
 # at $x$ if a step along it projects back to $x$:
 
@@ -584,7 +589,7 @@ for x in (np.array([0.6, 0.8]), np.array([1.0, 0.0])):
     print(x, "is optimal:", np.allclose(disc.project(x + (target - x)), x))
 
 # %% [markdown]
-# Fermat's rule holds for any function. But the max formula and the calculus assumed that $f$ is
+# [Fermat's rule](17_subgradients.ipynb#theorem-fermats-rule) holds for any function. But the [max formula](17_subgradients.ipynb#theorem-max-formula) and the calculus assumed that $f$ is
 # finite *near* $x$, and on the boundary of the domain three things can go wrong. The
 # subdifferential may be unbounded, as a cone is. It may be empty, because the only supporting line
 # is vertical. And the function may jump.
@@ -619,14 +624,14 @@ plots.show(
 # That is just enough to make $f$ attain its minimum, if some set $\{x : f(x) \le c\}$ is bounded
 # and not empty. "Closed, proper and convex" is the standing assumption of the chapters to come.
 #
-# The sum rule needs care too. For convex functions it stays true if
+# The [sum rule](17_subgradients.ipynb#theorem-calculus) needs care too. For convex functions it stays true if
 # some point lies in the domain of one function and in
 # the interior of the domain of the other. Without that, the sum can have subgradients that come
 # from neither term. Add $-\sqrt{x}$ to the indicator of $x \le 0$. The sum is finite only at 0,
 # where *every* slope fits under it, although the first term has no subgradient there at all.
 #
-# Finally, a smooth loss is often not convex. Half of Fermat's rule survives that, and it gives
-# [proximal gradient](20_proximal.ipynb) something to aim for.
+# Finally, a smooth loss is often not convex. Half of [Fermat's rule](17_subgradients.ipynb#theorem-fermats-rule) survives that, and it gives
+# [proximal gradient](20_proximal.ipynb#proximal-gradient) something to aim for.
 #
 # > **Theorem (Stationarity).** Let $f$ be differentiable, convex or not, and let $r$ be convex and
 # > finite at $x$. If $x$ is a local minimizer of $f + r$, then $-\nabla f(x) \in \partial r(x)$.
@@ -642,7 +647,7 @@ plots.show(
 # <details>
 # <summary>The point is not a minimizer.</summary>
 #
-# **No.** At the minimizer of $3 \lvert x \rvert$, the slope 3 is a subgradient. Fermat's rule asks
+# **No.** At the minimizer of $3 \lvert x \rvert$, the slope 3 is a subgradient. [Fermat's rule](17_subgradients.ipynb#theorem-fermats-rule) asks
 # only that 0 be among them.
 #
 # </details>
@@ -650,7 +655,7 @@ plots.show(
 # <details>
 # <summary>No point within a distance 1 is lower by more than 3.</summary>
 #
-# **Yes.** That is the subgradient inequality with Cauchy–Schwarz. It limits how fast $f$ can fall,
+# **Yes.** That is [the subgradient inequality](17_subgradients.ipynb#equation-subgradient-inequality) with Cauchy–Schwarz. It limits how fast $f$ can fall,
 # and does not promise that it falls.
 #
 # </details>
@@ -689,7 +694,7 @@ for v in ([1, 0], [-1, 0], [0, 1], [0, -1], [-1, -1]):
 # %% [markdown]
 # > **Pitfall (There is no rule for differences).** Write $x$ as $\max(x, 0) - \max(-x, 0)$, and
 # > give each term its perfectly good subgradient 0 at the origin. The chain rule then reports that
-# > the slope of $x$ is 0. [Automatic differentiation](13_autodiff.ipynb) makes just this mistake.
+# > the slope of $x$ is 0. [Automatic differentiation](13_autodiff.ipynb#pitfalls) makes just this mistake.
 # > The rules above need weights that are not negative.
 
 # %%
@@ -1095,7 +1100,7 @@ def corner_above(f, x, eps):
 #
 # Give the weight $|x_i|/\varepsilon$ to the vertex $\operatorname{sign}(x_i)\, \varepsilon e_i$.
 # That uses up $\|x\|_1/\varepsilon \le 1$. Spread the rest evenly over all vertices, whose mean
-# is 0. Now $x = \sum_j w_j v_j$, and Jensen's inequality gives
+# is 0. Now $x = \sum_j w_j v_j$, and [Jensen's inequality](02_convexity.ipynb#lemma-jensens-inequality) gives
 # $f(x) \le \sum_j w_j f(v_j) \le \max_j f(v_j)$.
 #
 # </details>
@@ -1488,7 +1493,7 @@ def top_k_extreme(x, v, k):
 #
 # We have $f(x) = \max_S \sum_{i \in S} x_i$ over the sets $S$ of $k$ indices, so $f$ is convex. An
 # active $S$ must take every entry above the $k$-th largest value, and may choose among those equal
-# to it. By the max rule, $\partial f(x)$ is the hull of the 0-1 vectors of these sets. To reach
+# to it. By the [max rule](17_subgradients.ipynb#theorem-max-rule), $\partial f(x)$ is the hull of the 0-1 vectors of these sets. To reach
 # farthest along $v$, sort by $x$, and break ties by $v$.
 #
 # </details>
@@ -1510,8 +1515,8 @@ check("X-17.1", top_k_extreme)
 #
 # **Exercise X-17.2** · ★★☆
 #
-# The function below is meant to return the length of the shortest subgradient of the lasso
-# objective. It gives 0 at every true minimizer, so it passed its author's tests. But it also gives
+# The function below is meant to return the length of the shortest subgradient of [the lasso
+# objective](17_subgradients.ipynb#equation-lasso). It gives 0 at every true minimizer, so it passed its author's tests. But it also gives
 # 0 for the plain least-squares fit, whatever $\lambda$ is. Find the fault, and write a correct
 # `lasso_audit(A, b, lam, x)`, without the library's calculus.
 #
@@ -1691,7 +1696,7 @@ def max_rule_witness(values, lows, highs, g):
 # $f(z) \ge \sum_i w_i f_i(z) \ge f(x) + \sum_i w_i g_i^\top (z - x)$, so $S \subseteq \partial f(x)$.
 #
 # The set $S$ is the convex hull of finitely many compact convex sets, so it is compact and convex.
-# If $g \notin S$, some $v$ separates them: $g^\top v > \max_{s \in S} s^\top v$. By the max formula
+# If $g \notin S$, some $v$ separates them: $g^\top v > \max_{s \in S} s^\top v$. By the [max formula](17_subgradients.ipynb#theorem-max-formula)
 # the right side is the largest $f_i'(x; v)$ among the active pieces. The $f_i$ are continuous at
 # $x$, so for small steps no inactive piece catches up, and that largest slope is $f'(x; v)$. Thus
 # $g^\top v > f'(x; v)$, and $g$ is no subgradient.
@@ -1725,7 +1730,7 @@ check("WR-8.8", max_rule_witness)
 #
 # **Exercise SR-4.1** · ★★★
 #
-# Prove Fermat's rule. Then make it constructive for $f(x) = \max_i (a_i^\top x + b_i)$. Write
+# Prove [Fermat's rule](17_subgradients.ipynb#theorem-fermats-rule). Then make it constructive for $f(x) = \max_i (a_i^\top x + b_i)$. Write
 # `verdict_with_proof(A, b, x)`. If $x$ is a minimizer, return `"optimal"` and convex weights, one
 # for each row of $A$, that vanish on the inactive rows and make the slopes cancel. If not, return
 # `"better"` and a point with a lower value. You may use SciPy's `nnls(M, y)`, whose first result
@@ -1785,9 +1790,9 @@ check("SR-4.1", verdict_with_proof)
 # ## Further reading
 #
 # - Wright and Recht, chapter 8, prove the rules of the calculus by separating hyperplanes, and
-#   state Danskin's theorem in section 8.3.
+#   state [Danskin's theorem](17_subgradients.ipynb#theorem-danskin) in section 8.3.
 # - Chewi, section 6.1, proves what we took on trust: that a convex function is continuous inside
 #   its domain, and has a subgradient there.
-# - [Chapter 18](18_subgradient_methods.ipynb) minimizes with one subgradient at a time, and
-#   [chapter 21](21_fenchel.ipynb) turns the staircase of the first slider on its side.
+# - [Chapter 18](18_subgradient_methods.ipynb#subgradient-method) minimizes with one subgradient at a time, and
+#   [chapter 21](21_fenchel.ipynb#fenchel-conjugates) turns [the staircase of slopes](17_subgradients.ipynb#figure-where-the-graph-is-smooth) on its side.
 # - The diabetes data are those of Efron and others (2004), from scikit-learn.

@@ -100,7 +100,7 @@ plots.show(
 
 # %% [markdown]
 # The price is a kink for every sample. A subgradient is easy to find by the rules of
-# [chapter 17](17_subgradients.ipynb): $g = A^\top \operatorname{sign}(Ax - b)/n$, which costs the
+# [chapter 17](17_subgradients.ipynb#subdifferential-calculus): $g = A^\top \operatorname{sign}(Ax - b)/n$, which costs the
 # same as a gradient of least squares. The question is what to do with it.
 
 # %% [markdown] tags=["method:minimum-norm-subgradient-descent"]
@@ -172,6 +172,8 @@ plots.show(
 # But look again at the left picture. The step went uphill, and yet it ended *nearer to the
 # minimizer*. That is no coincidence. The tangent at $x$ lies under $f$ at $x_*$ too, and so
 # wherever $x$ is not optimal,
+#
+# <a id="equation-acute-angle"></a>
 #
 # $$
 # g^\top (x - x_*) \ge f(x) - f_* > 0 .
@@ -271,12 +273,14 @@ plots.slider(
 # ## Three lines of proof
 #
 # Assume that the subgradients we meet have norm at most $G$. This is so if $f$ is $G$-Lipschitz on
-# the whole space. Expand the squared distance after a step, and use the acute angle:
+# the whole space. Expand the squared distance after a step, and use [the acute angle](18_subgradient_methods.ipynb#equation-acute-angle):
 #
-# \begin{align*}
+# <a id="equation-one-step"></a>
+#
+# $$ \begin{aligned}
 # \|x_{k+1} - x_*\|^2 &\le \|x_k - x_*\|^2 - 2\alpha_k\, g_k^\top (x_k - x_*) + \alpha_k^2 \|g_k\|^2 \\
 # &\le \|x_k - x_*\|^2 - 2\alpha_k (f(x_k) - f_*) + \alpha_k^2 G^2 .
-# \end{align*}
+# \end{aligned} $$
 #
 # The first line is an equality without a projection, and a projection only brings us nearer. We
 # gain in proportion to the step, and lose in proportion to its square. So we draw closer as long as
@@ -304,7 +308,7 @@ checked_proof("WR-eq-9.8")
 # %% [markdown]
 # In the library, `run(subgradient_method, ...)` returns the best iterate. Its sibling
 # `averaged_subgradient` yields the means. A mean can be formed without ever evaluating $f$, which
-# is why it is the choice of the stochastic methods in [chapter 11](11_stochastic_gradient.ipynb).
+# is why it is the choice of the stochastic methods in [chapter 11](11_stochastic_gradient.ipynb#with-no-curvature-to-lean-on).
 #
 # For a constant step the bound is $R^2/(2N\alpha) + \alpha G^2/2$: the journey plus the rattle. The
 # sum is least when the two are equal.
@@ -399,7 +403,7 @@ plots.show(
 # rattle, and the second leaves enough fuel for a journey of any length. The usual choice sits in
 # the middle of that range.
 #
-# > **Theorem (No budget).** Under the assumptions of the theorem on any steps,
+# > **Theorem (No budget).** Under the assumptions of the [theorem on any steps](18_subgradient_methods.ipynb#theorem-any-steps),
 # > the steps $\alpha_k = \theta/\sqrt{k+1}$ give the best iterate and the
 # > weighted mean, for every $N$, a gap of at most
 # >
@@ -471,7 +475,7 @@ for name, rule in {"plain": diminishing(0.5), "normalized": normalized(diminishi
 # <summary>Proof</summary>
 #
 # If some $g_k = 0$ we are done. Otherwise let $v_k = g_k^\top (x_k - x_*)/\|g_k\|$. This is the
-# distance from $x_*$ to the plane through $x_k$ with normal $g_k$. The three lines above, with the
+# distance from $x_*$ to the plane through $x_k$ with normal $g_k$. [The three lines above](18_subgradient_methods.ipynb#three-lines-of-proof), with the
 # unit vector in place of $g_k$, give $\min_{k<N} v_k \le (R^2 + N h^2)/(2Nh) = R/\sqrt N$. Take the
 # $k$ that attains this, and let $y$ be the point of its plane that is nearest to $x_*$. On that
 # plane the tangent at $x_k$ is level, so $f(x_k) \le f(y)$. Since $y$ is in the ball,
@@ -482,7 +486,7 @@ for name, rule in {"plain": diminishing(0.5), "normalized": normalized(diminishi
 # %% [markdown] tags=["method:polyak-step"]
 # ## If you know how low you can go
 #
-# Go back to the inequality for one step, and keep $\|g_k\|$ in place of $G$. Its right side is a
+# Go back to [the inequality for one step](18_subgradient_methods.ipynb#equation-one-step), and keep $\|g_k\|$ in place of $G$. Its right side is a
 # parabola in $\alpha_k$. Why not take the step that minimizes it? That is **Polyak's step**,
 #
 # $$
@@ -541,7 +545,9 @@ for name, rule in {"diminishing": diminishing(1), "Polyak": polyak_step(0)}.item
 #
 # For a race we turn to the other famous kink of data analysis. Given biopsies $a_i$ with labels
 # $y_i = \pm 1$ for malignant and benign, the **support vector machine** of
-# [chapter 1](01_data_problems.ipynb) minimizes
+# [chapter 1](01_data_problems.ipynb#svm-hinge) minimizes
+#
+# <a id="equation-svm"></a>
 #
 # $$
 # f(x) = \frac1n \sum_{i=1}^n \max(0,\, 1 - y_i a_i^\top x) + \frac{\mu}{2} \|x\|^2 .
@@ -550,8 +556,8 @@ for name, rule in {"diminishing": diminishing(1), "Polyak": polyak_step(0)}.item
 # A sample costs nothing once it is on the right side with a margin of 1. So a subgradient step
 # shrinks $x$ a little, and adds in the samples that are still short of their margin.
 #
-# The ridge makes $f$ strongly convex, and if we know $\mu$ we can turn that into steps too. The
-# acute angle becomes $g^\top (x - x_*) \ge f(x) - f_* + \mu \|x - x_*\|^2/2$, so in our three lines
+# The ridge makes $f$ strongly convex, and if we know $\mu$ we can turn that into steps too. [The
+# acute angle](18_subgradient_methods.ipynb#equation-acute-angle) becomes $g^\top (x - x_*) \ge f(x) - f_* + \mu \|x - x_*\|^2/2$, so in [our three lines](18_subgradient_methods.ipynb#equation-one-step)
 # the old squared distance is now multiplied by $1 - \alpha_k \mu$. Steps of order $1/(\mu k)$ then
 # suffice.
 #
@@ -562,7 +568,7 @@ for name, rule in {"diminishing": diminishing(1), "Polyak": polyak_step(0)}.item
 # <details>
 # <summary>Proof</summary>
 #
-# Multiply the inequality for one step by $(k + 1)/(2\alpha_k)$. With
+# Multiply [the inequality for one step](18_subgradient_methods.ipynb#equation-one-step) by $(k + 1)/(2\alpha_k)$. With
 # $V_k = \mu k(k + 1) \|x_k - x_*\|^2/4$, it gives $(k + 1)(f(x_k) - f_*) \le V_k - V_{k+1} + G^2/\mu$.
 # Since $V_0 = 0$, the sum over $k < N$ is at most $NG^2/\mu$. Divide by the total weight $N(N + 1)/2$, and
 # use convexity. ∎
@@ -575,7 +581,7 @@ for name, rule in {"diminishing": diminishing(1), "Polyak": polyak_step(0)}.item
 # Now the race. Each of five rules pays for one subgradient an iteration: the steps $R/(G\sqrt N)$ and
 # $R/(G\sqrt{k+1})$, moves of length $R/\sqrt N$, the steps $1/(\mu(k + 1))$, and Polyak's. Each is told the
 # constants that it asks for, with $G$ taken from the hinge alone. The referee, who knows $f_*$, solves the dual problem of
-# [chapter 23](23_kkt.ipynb).
+# [chapter 23](23_kkt.ipynb#the-support-vector-machine-through-its-dual).
 
 # %%
 samples, labels, _ = datasets.breast_cancer()
@@ -644,7 +650,7 @@ plots.source(switching_subgradient)
 # > let $x_*$ solve the constrained problem. If $N \ge G^2 R^2/\varepsilon^2$, one of
 # > $x_0, \dots, x_{N-1}$ has both $c(x_k) \le \varepsilon$ and $f(x_k) - f_* \le \varepsilon$.
 #
-# To see why, use the inequality for one step. While $c(x_k) > \varepsilon$, Polyak's step on $c$
+# To see why, use [the inequality for one step](18_subgradient_methods.ipynb#equation-one-step). While $c(x_k) > \varepsilon$, Polyak's step on $c$
 # removes at least $c(x_k)^2/G^2$ from the squared distance to $x_*$. While $c(x_k) \le \varepsilon$
 # but the gap exceeds $\varepsilon$, the step on $f$ removes more than
 # $(2\varepsilon^2 - \varepsilon^2)/G^2$. Either way that is more than $\varepsilon^2/G^2$, and
@@ -687,7 +693,7 @@ plots.show(
 #
 # > **Pitfall (The last iterate is not covered).** The theorems are about the best point or the
 # > mean. For the last iterate the same bound is false. We need not hunt for a counterexample:
-# > `worst_case` of [chapter 7](07_lower_bounds.ipynb) finds the worst function of all. Here
+# > `worst_case` of [chapter 7](07_lower_bounds.ipynb#the-exact-worst-case) finds the worst function of all. Here
 # > $G = R = 1$ and $N = 9$, so the bound is $1/3$.
 
 # %%
@@ -711,7 +717,7 @@ print(f"{result.reason}; certificate {result.certificate}; gap under 0.001: {res
 
 # %% [markdown]
 # > **Pitfall (It steps over the kinks that you wanted).** The point of the lasso is its exact
-# > zeros, and the minimizer in chapter 17 had six. The subgradient method hops back and forth
+# > zeros, and the minimizer in [chapter 17](17_subgradients.ipynb#six-weights-that-are-exactly-zero) had six. The subgradient method hops back and forth
 # > across each of them.
 
 # %%
@@ -736,8 +742,8 @@ print(f"gap after 100 iterates: {gap:.2f}; the bound with G = 1 would be 0.10")
 # > the dimension is huge, a rough answer will do, and you know nothing more about $f$. Try
 # > normalized, diminishing steps, tune the first one by powers of ten, and keep the best point. If
 # > you do know more, use it. A simple penalty such as the 1-norm is better handled as in
-# > [chapter 20](20_proximal.ipynb), and a maximum that you can see inside can be smoothed, as in
-# > [chapter 21](21_fenchel.ipynb). For many digits in few dimensions, go on to
+# > [chapter 20](20_proximal.ipynb#proximal-gradient), and a maximum that you can see inside can be smoothed, as in
+# > [chapter 21](21_fenchel.ipynb#nesterov-smoothing). For many digits in few dimensions, go on to
 # > [chapter 19](19_cutting_planes.ipynb).
 #
 # ## Summary
@@ -822,7 +828,7 @@ check("WR-9.inline-1", lipschitz_bracket)
 #
 # **Exercise X-18.2** · ★☆☆
 #
-# The function below is meant to give a subgradient of the chapter's support vector machine, whose
+# The function below is meant to give a subgradient of [the chapter's support vector machine](18_subgradient_methods.ipynb#equation-svm), whose
 # samples are the rows of `A`. But with it, the subgradient method never leaves $x = 0$. Find the
 # fault. Write `hinge_subgradient(A, y, mu, x)`, which returns a true subgradient, without using
 # `HingeLoss`.
@@ -876,7 +882,7 @@ check("X-18.2", hinge_subgradient)
 #
 # Here `x` is the projected subgradient method with a constant step $\alpha$, and `x_star` minimizes
 # the convex `f` on the set `C`. You have `f.convex(y, x)`, the tangent at $x$ under $f(y)$;
-# `f.lipschitz(x)`, which says $\|g\|^2 \le G^2$; and `C.optimal(y, x[k + 1])`, the obtuse angle of
+# `f.lipschitz(x)`, which says $\|g\|^2 \le G^2$; and `C.optimal(y, x[k + 1])`, the [obtuse angle](15_projections.ipynb#theorem-obtuse-angle) of
 # the projection. Write `prove_total_gap(p, f, C, x, x_star, G, alpha)`, which returns a proof that
 #
 # $$
@@ -987,7 +993,7 @@ check("WR-9.1", split_points)
 # **Exercise WR-9.2** · ★★☆
 #
 # Take the steps $\alpha_k = \theta/k^p$ for $k = 1, \dots, T$, with $0 < p < 1$. Bound the sums in
-# the theorem on any steps, to get a closed formula. Up to a logarithm it falls like $T^{-r}$. Find
+# the [theorem on any steps](18_subgradient_methods.ipynb#theorem-any-steps), to get a closed formula. Up to a logarithm it falls like $T^{-r}$. Find
 # $r$, and show that it is largest at $p = 1/2$. Write `power_step_bound(p, T, theta, R, G)`, which
 # returns your bound and $r$. The checker accepts any bound from the one with exact sums up to
 # $2/(1 - p)$ times that.
@@ -1207,7 +1213,7 @@ def curved_plan(mu, G, h, N, R, eps):
 #
 # Divide by $q^{k+1}$ and add. The distances telescope to at most $R^2$, and $\Delta_k$ gets a
 # weight proportional to $q^{-k}$. The sum of the $q^{-(k+1)}$ is $(q^{-N} - 1)/(1 - q)$. Dividing
-# by it, and using Jensen's inequality,
+# by it, and using [Jensen's inequality](02_convexity.ipynb#lemma-jensens-inequality),
 #
 # $$
 # f(\bar x_N) - f_* \le \frac{\mu R^2}{2 (q^{-N} - 1)} + \frac{Gh}{2} .
@@ -1342,6 +1348,6 @@ check("X-18.6", regression_steps)
 # - Wright and Recht, section 9.2.1, go through the step rules one by one.
 # - Chewi, section 6.2, has the switching method, and section 6.4 the matching lower bounds.
 # - Nothing in the three-line proof needs the Euclidean distance in particular. Measuring progress
-#   in another way leads to mirror descent, in [chapter 22](22_mirror_descent.ipynb).
+#   in another way leads to mirror descent, in [chapter 22](22_mirror_descent.ipynb#why-the-dimension-hardly-matters).
 # - The biopsies are the Wisconsin data of Wolberg and others (1995), and the diabetes records are
 #   those of Efron and others (2004). Both come with scikit-learn. The typos are ours.

@@ -37,7 +37,7 @@ seed = 0  # draws the problems of growing dimension, and the instances for the g
 # %% [markdown]
 # ## What a subgradient rules out
 #
-# Return to the robust regression of [chapter 18](18_subgradient_methods.ipynb), with just two
+# Return to the robust regression of [chapter 18](18_subgradient_methods.ipynb#a-slip-of-the-decimal-point), with just two
 # measurements so that we can draw it. The subgradient method looks at $g$, takes a step, and
 # forgets. But $g$ said much more than which way to step. For every point $z$,
 #
@@ -196,7 +196,7 @@ plots.show(
 # Each digit costs about $5d$ questions. There is no condition number in that count, and in fact the
 # method does not notice a linear change of variables, if the first body changes with them. For a fixed
 # $d$ and a small enough gap, no method can promise fewer questions, up to a constant.
-# [Chapter 7](07_lower_bounds.ipynb) shows this for finding a point of a set, and Chewi quotes the version
+# [Chapter 7](07_lower_bounds.ipynb#pitfalls) shows this for finding a point of a set, and Chewi quotes the version
 # for minimization as Theorem 6.23. For a rough answer in many dimensions, the subgradient method needs
 # far fewer.
 #
@@ -295,7 +295,7 @@ plots.show(
 #
 # Exercise CH-6.7 is the proof. With this body, the scheme is the **ellipsoid method**. Look at the
 # update of $x$: it is a normalized subgradient step, bent by a matrix that the method learns as it
-# goes, much as in [chapter 10](10_quasi_newton.ipynb). The library stores a factor $B$ with
+# goes, much as in [chapter 10](10_quasi_newton.ipynb#variable-metric-method). The library stores a factor $B$ with
 # $S = BB^\top$, so that rounding can never make $S$ indefinite. With the unit vector
 # $v = B^\top g/\|B^\top g\|$ we have $u = Bv$. The code stretches the ball by $a = d/(d+1)$ along $v$, and
 # by $c = d/\sqrt{d^2 - 1}$ across it, and that is the lemma:
@@ -404,8 +404,8 @@ plots.show(
 # The update computes this number anyway, and it is a certificate. But it rests on our word that the
 # first body held a minimizer. If it did not, the centres may leave that body and stall anywhere,
 # and the number can be small although the gap is large. So `ellipsoid_method` inflates it as $x$ nears
-# the rim of the first ball, and reports none outside. That is a guard, and no guarantee, as a pitfall
-# below shows.
+# the rim of the first ball, and reports none outside. That is a guard, and no guarantee, as [a pitfall
+# below](19_cutting_planes.ipynb#pitfall-the-first-body-must-hold-the-answer-and-the-set-must-have-volume) shows.
 
 # %% [markdown] tags=["question"]
 # > **Question.** You multiply $f$ by 1000, and start the ellipsoid method from the same ball. What
@@ -440,7 +440,7 @@ plots.show(
 # What if a centre lands outside the feasible set $C$? Then we do not ask about $f$ at all. We ask
 # for a plane that separates the centre from $C$, and cut with that. No feasible point is lost, and
 # the volume falls just as before. A routine that finds such a plane is a **separation oracle**. If
-# we can [project](15_projections.ipynb) onto $C$, the vector $x - P(x)$ will do in place of $g$.
+# we can [project](15_projections.ipynb#euclidean-projection) onto $C$, the vector $x - P(x)$ will do in place of $g$.
 # For a list of inequalities it is easier still: any one that is violated.
 
 # %%
@@ -577,18 +577,22 @@ plots.show(
 #
 # At that point, the plane and its leash together are lower than $f(x)$ by
 #
+# <a id="equation-bundle-program"></a>
+#
 # $$
 # \frac{\alpha}{2} \Big\| \sum_i w_i g_i \Big\|^2 + \sum_i w_i e_i .
 # $$
 #
 # No mixture can be higher than the model, and the best mixture, which makes this number least, is
 # exactly as high at the trial point. (That is duality, the subject of
-# [chapter 21](21_fenchel.ipynb).) So we choose the weights by a small quadratic program, with one
+# [chapter 21](21_fenchel.ipynb#a-certificate-from-the-other-side).) So we choose the weights by a small quadratic program, with one
 # variable for each tangent, however large $d$ is.
 #
 # Write $g = \sum_i w_i g_i$ and $e = \sum_i w_i e_i$ for the best mixture. Without the leash, the model
 # promises the decrease $f(x) - m(z) = e + \alpha \|g\|^2$, and a serious step must deliver a tenth of that.
 # And since the mixture lies under $f$ at $x_*$ too,
+#
+# <a id="equation-bundle-gap"></a>
 #
 # $$
 # f(x) - f_* \le e + \|g\| \, \|x - x_*\| .
@@ -597,8 +601,8 @@ plots.show(
 # We do not know that distance, so the method reports $e + \|g\|$. It bounds the gap if a minimizer is
 # within 1 of the centre, and otherwise says only that the slope is gentle.
 #
-# The program has a familiar look. We are seeking the *shortest subgradient*, as steepest descent
-# did when it jammed in chapter 18. But now slopes from nearby points may join the mixture, at a
+# [The program](19_cutting_planes.ipynb#equation-bundle-program) has a familiar look. We are seeking the *shortest subgradient*, as steepest descent
+# did when it jammed in [chapter 18](18_subgradient_methods.ipynb#downhill-is-the-wrong-idea). But now slopes from nearby points may join the mixture, at a
 # price $e_i$. The bundle method sees a kink before it runs into it. In the listing,
 # `simplex_qp(M, c)` minimizes $\|M^\top w\|^2/2 + c^\top w$ over the weights. The library's `bundle_method`
 # takes the same steps until it holds `memory` tangents, and from then on merges the two of least weight.
@@ -723,14 +727,14 @@ plots.show(
 # | bundle | no better than the subgradient method in high dimension, at worst; often far fewer | a small quadratic program |
 #
 # The counts are for a convex, $G$-Lipschitz $f$ with a minimizer within $R$ of the start, up to
-# constants. The logarithms do not contradict chapter 18, where no method could promise more than the
+# constants. The logarithms do not contradict [chapter 18](18_subgradient_methods.ipynb#three-lines-of-proof), where no method could promise more than the
 # subgradient method. The function that proved it had as many dimensions as there were questions.
 # Cutting planes win in the other regime, where the questions far outnumber the dimensions.
 #
 # > **In practice.** With a handful of variables and an awkward convex function, the ellipsoid
 # > method is hard to beat for peace of mind: ten lines, no step, and a certificate. With more
 # > variables and a costly oracle, use a bundle method. If you can write the problem out as a linear
-# > or conic program, the interior-point methods of [chapter 26](26_interior_point.ipynb) are
+# > or conic program, the interior-point methods of [chapter 26](26_interior_point.ipynb#the-method-that-people-use) are
 # > usually far faster than either.
 #
 # ## Summary
@@ -807,8 +811,8 @@ check("X-19.1", separate_semidefinite)
 #
 # **Exercise X-19.2** · ★★☆
 #
-# The mean of the vertices is much easier to find than the centroid. Show that it obeys no lemma
-# like Grünbaum's. Write `lopsided_polygon(share)` for $0.6 \le$ `share` $\le 0.95$. It returns the
+# The mean of the vertices is much easier to find than the centroid. Show that it obeys no [lemma
+# like Grünbaum's](19_cutting_planes.ipynb#lemma-grunbaum). Write `lopsided_polygon(share)` for $0.6 \le$ `share` $\le 0.95$. It returns the
 # vertices of a convex polygon, one in each row, and a vector $g$. The cut $g^\top (z - m) \le 0$
 # through the mean $m$ of the vertices must keep more than that share of the area. Every row must be
 # a true corner, and there may be up to 200 of them.
@@ -855,7 +859,7 @@ check("X-19.2", lopsided_polygon)
 #
 # **Exercise X-19.3** · ★★☆
 #
-# With two tangents, the quadratic program of the bundle method can be solved by hand. Write
+# With two tangents, [the quadratic program](19_cutting_planes.ipynb#equation-bundle-program) of the bundle method can be solved by hand. Write
 # `two_tangent_move(g1, e1, g2, e2, alpha)`, which returns the vector $v = z - x$ that minimizes
 # $\max(g_1^\top v - e_1,\, g_2^\top v - e_2) + \|v\|^2/(2\alpha)$. The two slopes may be equal.
 #
@@ -986,7 +990,7 @@ def prove_mixture(p, f, x, y1, y2, z, w):
 #
 # The mixture lies under $f$, but it need not *touch* the graph at $x$. In the hint $g = 0$, which
 # would make 5 a minimizer. The reasons were right and the claim was wrong: they prove it with
-# $f(x)$ lowered by $e$. At $z = x_*$ this is the bundle's bound on the gap.
+# $f(x)$ lowered by $e$. At $z = x_*$ this is [the bundle's bound on the gap](19_cutting_planes.ipynb#equation-bundle-gap).
 #
 # </details>
 
@@ -1052,8 +1056,8 @@ check("X-19.7", safe_radius)
 # **Exercise X-19.5** · ★★☆
 #
 # If $f(x)$ is above the best value $f_{\text{best}}$ seen so far, we can discard more than half.
-# Explain why every minimizer has $g^\top (z - x) \le f_{\text{best}} - f(x)$. With $u$ as in the
-# lemma, and the depth $a = (f(x) - f_{\text{best}})/\sqrt{g^\top S g}$, the smallest ellipsoid
+# Explain why every minimizer has $g^\top (z - x) \le f_{\text{best}} - f(x)$. With $u$ as in [the
+# lemma](19_cutting_planes.ipynb#lemma-half-an-ellipsoid), and the depth $a = (f(x) - f_{\text{best}})/\sqrt{g^\top S g}$, the smallest ellipsoid
 # around what is left has
 #
 # $$
@@ -1083,7 +1087,7 @@ def deep_cuts(f, x0, radius):
 # <summary>Solution</summary>
 #
 # A minimizer has $f_{\text{best}} \ge f(z) \ge f(x) + g^\top (z - x)$. At a new record $a = 0$, and
-# this is the usual update. Otherwise the volume falls by more than usual, so the theorem still
+# this is the usual update. Otherwise the volume falls by more than usual, so [the theorem](19_cutting_planes.ipynb#theorem-ellipsoid-method) still
 # holds. The best point is never cut away, and therefore $a \le 1$.
 #
 # </details>
@@ -1112,7 +1116,7 @@ check("X-19.5", deep_cuts)
 #
 # **Exercise CH-6.7** · ★★★
 #
-# Prove the lemma: show that the new ellipsoid holds the kept half of the old one, and find the
+# Prove [the lemma](19_cutting_planes.ipynb#lemma-half-an-ellipsoid): show that the new ellipsoid holds the kept half of the old one, and find the
 # exact ratio of their volumes. Write `wrap_half(x, S, g)`, without the class `Ellipsoid`. It
 # returns $x^+$, $S^+$ and that ratio.
 #
@@ -1254,5 +1258,5 @@ check("CH-6.6", solve_by_cuts)
 # - Bundle methods go back to Lemaréchal (1975) and Wolfe (1975). The notes to chapter 9 of Wright
 #   and Recht trace their development, and their use in machine learning.
 # - Put $f$ itself in place of the model, and the bundle method becomes the proximal point method of
-#   [chapter 20](20_proximal.ipynb).
+#   [chapter 20](20_proximal.ipynb#proximal-point).
 # - The data come with scikit-learn, from Efron and others (2004).

@@ -56,7 +56,7 @@ column = None  # the name or number of that table's target; None takes the last 
 # A signal has 300 entries, and we can afford only 100 measurements, each a random mixture of all
 # the entries plus a little noise: $b \approx Ax$. Linear algebra says that this is hopeless, since
 # a whole 200-dimensional plane of signals fits the data. But we know one more thing. Only a few of
-# the entries are not zero. The **lasso**, which we audited in [chapter 17](17_subgradients.ipynb),
+# the entries are not zero. The **lasso**, which we audited in [chapter 17](17_subgradients.ipynb#six-weights-that-are-exactly-zero),
 # puts that knowledge into the objective:
 #
 # $$
@@ -94,7 +94,7 @@ plots.show(
 )
 
 # %% [markdown]
-# So the model works. How do we minimize it? The [subgradient method](18_subgradient_methods.ipynb)
+# So the model works. How do we minimize it? The [subgradient method](18_subgradient_methods.ipynb#subgradient-method)
 # applies, but look at what it returns.
 
 # %%
@@ -119,7 +119,9 @@ print(f"zeros after 400 subgradient steps: {np.sum(crawl.x[-1] == 0)} of 300")
 # $$
 #
 # It is a compromise between lowering $r$ and staying near $v$, and the step $\alpha$ sets the terms.
-# For closed convex $r$ there is exactly one such point $p$, and by Fermat's rule it is marked out by
+# For closed convex $r$ there is exactly one such point $p$, and by [Fermat's rule](17_subgradients.ipynb#theorem-fermats-rule) it is marked out by
+#
+# <a id="equation-prox-condition"></a>
 #
 # $$
 # \frac{v - p}{\alpha} \in \partial r(p) .
@@ -167,7 +169,7 @@ plots.slider(
 # %% [markdown]
 # The envelope of any closed convex function is convex and $1/\alpha$-smooth, with gradient
 # $(v - p)/\alpha$, and has the same minimizers (exercise WR-8.10).
-# [Chapter 21](21_fenchel.ipynb) makes a method out of that.
+# [Chapter 21](21_fenchel.ipynb#nesterov-smoothing) makes a method out of that.
 #
 # A prox is itself a minimization, so it is of use only when it is cheap. Luckily the penalties that
 # people want are often of this kind. These are in `optlib.functions.regularizers`, with rules for
@@ -180,7 +182,7 @@ plots.slider(
 # | the sum of the norms of disjoint groups | few nonzero groups | soft-thresholds the length of each group |
 # | the nuclear norm | low rank | soft-thresholds the singular values |
 # | total variation | few jumps | takes one sweep each way for a signal, an inner solve for a picture |
-# | 0 on a set, and $\infty$ off it | being in the set | [projects](15_projections.ipynb) |
+# | 0 on a set, and $\infty$ off it | being in the set | [projects](15_projections.ipynb#euclidean-projection) |
 #
 # The last row suggests that a prox is a softer kind of projection, and it inherits the projection's
 # best property.
@@ -229,7 +231,7 @@ checked_proof("WR-prop-8.19")
 # ## The implicit step
 #
 # Suppose for a moment that we had the prox of the *whole* objective. Repeating it is the **proximal
-# point method**. For a differentiable $f$ the condition above reads
+# point method**. For a differentiable $f$ [the condition above](20_proximal.ipynb#equation-prox-condition) reads
 #
 # $$
 # x_{k+1} = x_k - \alpha \nabla f(x_{k+1}) .
@@ -289,7 +291,7 @@ plots.show(
 # %% [markdown]
 # Why not take an enormous step and be done? Because the prox with an enormous step *is* the original
 # problem. The method is a way to trade one hard problem for a sequence of better conditioned ones,
-# and it returns in [chapter 24](24_augmented_lagrangian.ipynb) in that role. For the lasso we want
+# and it returns in [chapter 24](24_augmented_lagrangian.ipynb#why-it-converges) in that role. For the lasso we want
 # something cheaper.
 
 # %% [markdown] tags=["method:proximal-gradient"]
@@ -297,6 +299,8 @@ plots.show(
 #
 # Give each part of $F = f + r$ the step that suits it. The loss has a cheap gradient, so it gets an
 # explicit step. The penalty has a cheap prox, so it gets an implicit one:
+#
+# <a id="equation-update"></a>
 #
 # $$
 # x_{k+1} = \operatorname{prox}_{\alpha r}\big(x_k - \alpha \nabla f(x_k)\big).
@@ -310,7 +314,7 @@ plots.show(
 # f(x_k) + \nabla f(x_k)^\top (u - x_k) + \frac{1}{2\alpha} \|u - x_k\|^2 + r(u),
 # $$
 #
-# which is the parabola over $f$ from [chapter 4](04_gradient_descent.ipynb), with $r$ added
+# which is the parabola over $f$ from [chapter 4](04_gradient_descent.ipynb#why-the-step-is-1-l), with $r$ added
 # *exactly*. Only $f$ is approximated, so only $f$ limits the step.
 
 # %%
@@ -318,7 +322,7 @@ plots.source(proximal_gradient)
 
 # %% [markdown] tags=["method:gradient-mapping"]
 # When should we stop? The gradient of $f$ does not vanish at the solution, since it has the penalty
-# to balance. As in [chapter 15](15_projections.ipynb), its place is taken by the **gradient
+# to balance. As in [chapter 15](15_projections.ipynb#step-then-project), its place is taken by the **gradient
 # mapping**, the move from $x$ to the next iterate $x^+$, divided by the step. For convex $r$,
 #
 # $$
@@ -377,7 +381,7 @@ checked_proof("WR-lem-9.5")
 checked_proof("WR-thm-9.6")
 
 # %% [markdown]
-# The second checked proof bounds the gap. The theorem's bound on the distance is the first, read at
+# The second checked proof bounds the gap. [The theorem's bound](20_proximal.ipynb#theorem-proximal-gradient) on the distance is the first, read at
 # $z = x_*$.
 
 # %% [markdown] tags=["question"]
@@ -402,13 +406,13 @@ checked_proof("WR-thm-9.6")
 # <details>
 # <summary>There is no safe step, as $F$ is not smooth.</summary>
 #
-# **No.** The theorem asks only that $f$ be smooth. The parabola has to lie above $f$, not above
+# **No.** [The theorem](20_proximal.ipynb#theorem-proximal-gradient) asks only that $f$ be smooth. The parabola has to lie above $f$, not above
 # $F$.
 #
 # </details>
 
 # %% [markdown] tags=["method:fista"]
-# [Momentum](06_momentum.ipynb) carries over just as well. Coast first, and take the same step from
+# [Momentum](06_momentum.ipynb#nesterov-accelerated-gradient) carries over just as well. Coast first, and take the same step from
 # where you land. That is **FISTA**, the fast ISTA. With $x_{-1} = x_0$, $t_0 = 0$ and
 # $t_{k+1}^2 - t_{k+1} = t_k^2$, where we take the larger root,
 #
@@ -433,7 +437,7 @@ plots.source(fista)
 # <summary>Proof</summary>
 #
 # Write $t = t_{k+1}$, $\Delta_k = F(x_k) - F_*$ and $z_k = x_{k-1} + t_k (x_k - x_{k-1})$. Apply the
-# three-point lemma to the step from $y_k$, at $z = x_k$ with weight $t^2 - t = t_k^2$, and at
+# [three-point lemma](20_proximal.ipynb#lemma-three-points) to the step from $y_k$, at $z = x_k$ with weight $t^2 - t = t_k^2$, and at
 # $z = x_*$ with weight $t$. Since $t y_k - (t - 1) x_k = z_k$, the squares combine into
 #
 # $$
@@ -484,7 +488,7 @@ plots.show(
 # The run has two acts. In the first, the method is sorting out which entries matter, and the
 # theorems describe it fairly. In the second, the zeros have settled. What remains is least squares
 # on a few columns. If those are independent, as here, it is strongly convex although $F$ is not, and
-# the linear rate takes over. Remember this picture: our fast solver will come out of it.
+# the linear rate takes over. Remember [this picture](20_proximal.ipynb#figure-both-proximal-methods-stay-under): our fast solver will come out of it.
 #
 # ## Pitfalls
 #
@@ -505,7 +509,7 @@ for start in (0, 1):
 # From zero, a step of 0.2 never gets over the threshold, and the method sits for ever at a point
 # that is far from the best.
 #
-# > **Pitfall (Two different steps).** The step appears twice in the update, and the two must agree.
+# > **Pitfall (Two different steps).** The step appears twice in [the update](20_proximal.ipynb#equation-update), and the two must agree.
 # > Threshold by $\lambda$ where you meant $\alpha\lambda$, and the method converges, smoothly and
 # > with no complaint, to the solution for the penalty $\lambda/\alpha$. The minimizer of
 # > $(x - 3)^2/2 + |x|$ is 2.
@@ -520,7 +524,7 @@ for name, penalty in {"same step": absolute, "step forgotten": forgetful}.items(
 # > Take $|x|$ and $|x - 1|$, with step 1. Their sum is flat between 0 and 1, so its prox leaves
 # > $v = 1/2$ alone. But one prox after the other ends at 0 or at 1, whichever kink has the last
 # > word. Exercise X-20.2 has a pair for which one order does work. When neither does, use
-# > [ADMM](25_admm.ipynb).
+# > [ADMM](25_admm.ipynb#admm).
 
 
 # %%
@@ -535,7 +539,7 @@ print("one order:", about(1, about(0, v)), " the other:", about(0, about(1, v)))
 # %% [markdown] tags=["method:sparsa"]
 # ## A race
 #
-# The Barzilai–Borwein step of [chapter 5](05_line_search.ipynb) measures the curvature along the last
+# The Barzilai–Borwein step of [chapter 5](05_line_search.ipynb#barzilai-borwein) measures the curvature along the last
 # move, and trusts it. Put that step into proximal gradient, and you have **SpaRSA**. With $s$ the
 # last move and $y$ the change of $\nabla f$ along it, try $\alpha = s^\top s/s^\top y$, and halve it
 # until
@@ -688,7 +692,7 @@ def measure(method, **settings):
 
 
 # %% [markdown]
-# The first three ideas are old friends from [chapter 6](06_momentum.ipynb). Add *momentum*. Then
+# The first three ideas are old friends from [chapter 6](06_momentum.ipynb#stop-the-ball-when-it-climbs). Add *momentum*. Then
 # *restart* it when it overshoots, because in the second act the problem is strongly convex, and
 # FISTA's momentum is too large for it. Then *adapt the step*, because $L$ is the worst curvature
 # over all 1,500 columns, while we move among a few dozen. So `adaptive_fista` lowers its estimate
@@ -829,14 +833,14 @@ plots.show(
 # %% [markdown]
 # One thing is still missing. We measured against the true least value, which a user does not have.
 # `lasso` stops by a *duality gap*, a computable upper bound on $F(x) - F_*$ that we derive in
-# [the next chapter](21_fenchel.ipynb), and by the optimality condition of each entry.
+# [the next chapter](21_fenchel.ipynb#a-certificate-from-the-other-side), and by the optimality condition of each entry.
 #
 # ## The whole path
 #
 # Nobody knows the right $\lambda$ in advance. From $\lambda_{\max} = \|A^\top b\|_\infty$ upwards
 # the solution is zero, because the kink can hold every entry. So start there and lower $\lambda$ by
 # small steps, each solve beginning from the last. The signs are then nearly right from the outset,
-# and the whole **lasso path** is cheap. We trace it for the diabetes data of chapter 4. To use a
+# and the whole **lasso path** is cheap. We trace it for the diabetes data of [chapter 4](04_gradient_descent.ipynb#a-regression-with-a-narrow-valley). To use a
 # file of your own, set `data` at the top of the chapter, or run `optlib build 20 -p data FILE`. Its
 # last column is the target unless `column` names another, and the
 # [manual](../book/manual/fitting.md) says how it is read.
@@ -880,7 +884,7 @@ plots.show(
 # > 1-norm the prox is nearly free. When all you have is a gradient and a prox, use FISTA with
 # > restarts, and let it estimate $L$. When the columns of $A$ are at hand, use `lasso` or
 # > `logistic`, which work on few of them at a time. If the penalty has no cheap prox because a
-# > matrix sits inside it, as in $\|Dx\|_1$, turn to [ADMM](25_admm.ipynb).
+# > matrix sits inside it, as in $\|Dx\|_1$, turn to [ADMM](25_admm.ipynb#two-relatives).
 #
 # ## Summary
 #
@@ -903,7 +907,7 @@ guarantee_table("20", seed)
 #
 # A regularizer `r` has a value `r(x)` and a prox `r.prox(v, step)`. Where a proof is for paper, the
 # checker tests only the formulas that it ends in. Those marked *checked proof* hand you a `Proof`, as
-# in [chapter 4](04_gradient_descent.ipynb), and any valid proof passes.
+# in [chapter 4](04_gradient_descent.ipynb#a-proof-that-the-computer-checks), and any valid proof passes.
 
 # %% [markdown] tags=["exercise:CH-8.1"]
 # ### Soft thresholding, with a certificate
@@ -1336,7 +1340,7 @@ def prove_rate(p, f, r, x, x_star, alpha):
 # <details>
 # <summary>Solution</summary>
 #
-# The reasons are those of the three-point lemma, at $z = x_*$ and, $k$ times over, at $z = x_k$.
+# The reasons are those of the [three-point lemma](20_proximal.ipynb#lemma-three-points), at $z = x_*$ and, $k$ times over, at $z = x_k$.
 # Dividing $V_k \le V_0$ by $k$ gives the rate.
 #
 # </details>
@@ -1492,7 +1496,7 @@ def prove_split_step(p, f, x, new, x_star, mu, L):
 # <details>
 # <summary>Solution</summary>
 #
-# In $\|e - w/L\|^2$, co-coercivity over $L^2$ removes $\|w\|^2$, and leaves
+# In $\|e - w/L\|^2$, [co-coercivity](02_convexity.ipynb#lemma-co-coercivity) over $L^2$ removes $\|w\|^2$, and leaves
 # $-(L - \mu) w^\top e/L^2$. Strong convexity removes that.
 #
 # </details>
@@ -1669,8 +1673,8 @@ def envelope_decay(f, x, t, mu):
 # <summary>Solution</summary>
 #
 # Differentiating with $p_t$ held still, $M_t' = -\|p_t - x\|^2/(2t^2) = -\|g\|^2/2$, since
-# $x - p_t = tg$. Write $\Delta = f(p_t) - f_*$, so that $M_t - f_* = \Delta + t\|g\|^2/2$. The PL
-# inequality squeezes this:
+# $x - p_t = tg$. Write $\Delta = f(p_t) - f_*$, so that $M_t - f_* = \Delta + t\|g\|^2/2$. The [PL
+# inequality](04_gradient_descent.ipynb#equation-pl) squeezes this:
 #
 # $$
 # (1 + \mu t)\, \Delta \le M_t - f_* \le \frac{1 + \mu t}{2\mu} \|g\|^2 = -\frac{1 + \mu t}{\mu} M_t' .

@@ -87,9 +87,9 @@ plots.show(
 )
 
 # %% [markdown]
-# The trouble is computing it. The 1-norm alone has a cheap [prox](20_proximal.ipynb), but the
+# The trouble is computing it. The 1-norm alone has a cheap [prox](20_proximal.ipynb#proximal-operator), but the
 # matrix inside spoils that. We are left with the
-# [subgradient method](18_subgradient_methods.ipynb), whose gap falls like $1/\sqrt{k}$: a hundred
+# [subgradient method](18_subgradient_methods.ipynb#subgradient-method), whose gap falls like $1/\sqrt{k}$: a hundred
 # times the work for each digit. And no method that sees $f$ only through values and subgradients
 # can promise more, in high dimension.
 #
@@ -103,12 +103,14 @@ plots.show(
 # touches. The line is then $x \mapsto y^\top x - c$ for the least $c$ that keeps it under the
 # graph, and this number is the **conjugate** of $f$ at $y$:
 #
+# <a id="equation-conjugate"></a>
+#
 # $$
 # f^*(y) = \sup_x \; y^\top x - f(x).
 # $$
 #
 # If $f(x)$ is the cost of making $x$, and $y$ is the price at which you can sell it, $f^*(y)$ is
-# your best profit. Turn the line with the slider, and watch its depth at $x = 0$ trace out the
+# your best profit. As the line turns, its depth at $x = 0$ traces out the
 # conjugate. The function is $|x| + x^2/2$.
 
 # %% tags=["hide-input"]
@@ -157,7 +159,7 @@ plots.slider(
 # | 0 on a set $Z$, and $\infty$ outside | $\sup_{z \in Z} y^\top z$ |
 # | $\log \sum_i e^{x_i}$ | $\sum_i y_i \log y_i$ on the probability simplex |
 #
-# Everything else in this chapter flows from the definition, read as an inequality.
+# Everything else in this chapter flows from [the definition](21_fenchel.ipynb#equation-conjugate), read as an inequality.
 #
 # > **Theorem (Fenchel–Young).** For all $x$ and $y$,
 # >
@@ -167,7 +169,7 @@ plots.slider(
 # > $f^{**} = f$, and equality also means that $x \in \partial f^*(y)$.
 #
 # The inequality says that the line of slope $y$ lies under the graph. Equality says that it touches
-# at $x$, which is what a [subgradient](17_subgradients.ipynb) is. The conjugate of the conjugate,
+# at $x$, which is what a [subgradient](17_subgradients.ipynb#every-line-that-stays-underneath) is. The conjugate of the conjugate,
 # $f^{**}(x) = \sup_y y^\top x - f^*(y)$, is the highest of all those lines at $x$. It gives $f$
 # back because any point below a closed convex graph can be cut off from it by a line. (Chewi,
 # section 9, has that argument in full.)
@@ -178,7 +180,7 @@ plots.slider(
 # is strictly convex and differentiable inside its domain, and $\|\nabla f\|$ tends to infinity at
 # the boundary, if there is one. Then $f^*$ is of that type too, and the two gradients are inverse
 # maps between the interiors of the two domains. We do not prove this (see Chewi, section 9), but
-# [chapter 22](22_mirror_descent.ipynb) is built on it. Its example is $x \log x - x$, whose slope
+# [chapter 22](22_mirror_descent.ipynb#mirror-descent) is built on it. Its example is $x \log x - x$, whose slope
 # $\log x$ is undone by the slope of its conjugate $e^y$.
 
 # %% [markdown] tags=["question"]
@@ -239,7 +241,7 @@ plots.show(
 # ## A certificate from the other side
 #
 # Many objectives are a loss plus a penalty, $F(x) = \ell(Ax) + r(x)$. Take any vector $z$, and use
-# Fenchel–Young on each term:
+# [Fenchel–Young](21_fenchel.ipynb#theorem-fenchel-young) on each term:
 #
 # $$
 # \ell(Ax) \ge z^\top Ax - \ell^*(z), \qquad r(x) \ge -z^\top Ax - r^*(-A^\top z).
@@ -304,7 +306,7 @@ plots.show(
 )
 
 # %% [markdown]
-# This is the test by which `optlib.lasso` stops. In the language of [chapter 23](23_kkt.ipynb), $z$
+# This is the test by which `optlib.lasso` stops. In the language of [chapter 23](23_kkt.ipynb#lagrangian-dual), $z$
 # is a multiplier. Minimize $\ell(v) + r(x)$ subject to $Ax = v$: the least value of
 # $\ell(v) + r(x) + z^\top (Ax - v)$ over all $v$ and $x$ is $q(z)$.
 
@@ -417,7 +419,7 @@ plots.show(
 
 # %% [markdown] tags=["method:infimal-convolution"]
 # You have seen the middle picture before: it is the Moreau envelope of
-# [chapter 20](20_proximal.ipynb). That is no accident. The **infimal convolution** of two functions
+# [chapter 20](20_proximal.ipynb#moreau-envelope). That is no accident. The **infimal convolution** of two functions
 # is the cheapest way to split $x$ between them,
 #
 # $$
@@ -472,7 +474,7 @@ plots.source(Smoothed)
 # absolute value shows that neither constant can be improved.
 
 # %% [markdown] tags=["method:nesterov-three-sequence-method"]
-# The accelerated method of [chapter 6](06_momentum.ipynb) would now do. The one that Nesterov chose
+# The accelerated method of [chapter 6](06_momentum.ipynb#nesterov-accelerated-gradient) would now do. The one that Nesterov chose
 # for this job keeps three sequences, which all start at $x_0$. The point $x_k$ is a cautious
 # gradient step. The point $v_k$ is a bold one, reached from the start along *all* the gradients so
 # far. The next gradient $g_k$ is taken at $y_k$, a blend of the two. With the step $\alpha$, and $P$
@@ -516,7 +518,7 @@ plots.source(three_sequence)
 # Put $\tau = a_k/S_{k+1} = 2/(k + 2)$ and $w = x_k + \tau (u - x_k)$, a point of $X$. The two
 # tangent terms make $S_{k+1} t_k(w)$. Also $w - y_k = \tau (u - v_k)$ and $\tau^2 S_{k+1} \le 1$. So
 # the right side is at least $S_{k+1}$ times $t_k(w) + L\|w - y_k\|^2/2$. That is least at
-# $w = x_{k+1}$, where the [descent lemma](04_gradient_descent.ipynb#lemma-descent)'s ceiling makes it
+# $w = x_{k+1}$, where the [ceiling](02_convexity.ipynb#lemma-ceiling) makes it
 # at least $\phi(x_{k+1})$. ∎
 #
 # </details>
@@ -574,7 +576,7 @@ plots.show(
 # </details>
 
 # %% [markdown]
-# To find the best $\delta$, add the two errors. In the theorem take $L = \|A\|^2/\delta$, and for
+# To find the best $\delta$, add the two errors. In [the theorem](21_fenchel.ipynb#theorem-three-sequences) take $L = \|A\|^2/\delta$, and for
 # $u$ a minimizer $x_*$ of $f$ itself, within $R$ of the start. (That of $f_\delta$ may be further
 # away.) By the [lemma](21_fenchel.ipynb#lemma-smoothing), $f_\delta(x_*) \le f_*$ and
 # $f(x_k) \le f_\delta(x_k) + \delta D^2/2$, so
@@ -631,7 +633,7 @@ plots.show(
 )
 
 # %% [markdown]
-# Has the lower bound been broken? No, it has been sidestepped. It speaks of methods that ask about
+# Has [the lower bound](07_lower_bounds.ipynb#theorem-nonsmooth-lower-bound) been broken? No, it has been sidestepped. It speaks of methods that ask about
 # $f$ at one point at a time. The vector $z_\delta(x)$ reports how *near* each of the 200 kinks is,
 # which no subgradient at $x$ reveals.
 
@@ -653,11 +655,13 @@ plots.show(
 # $x_\gamma(z) = P(x_0 - A^\top z/\gamma)$. Smoothing *lowers* $f$ and *raises* $q$,
 # so the smoothed values can pass each other:
 #
+# <a id="equation-excessive-gap"></a>
+#
 # $$
 # f_\delta(x) \le q_\gamma(z) .
 # $$
 #
-# Such a pair is said to have an **excessive gap**. By the lemma, $f$ is at most $\delta D^2/2$
+# Such a pair is said to have an **excessive gap**. By [the lemma](21_fenchel.ipynb#lemma-smoothing), $f$ is at most $\delta D^2/2$
 # above $f_\delta$, and likewise $q$ is at most $\gamma R^2/2$ below $q_\gamma$. So once the
 # smoothed values have crossed, the true ones must be close.
 #
@@ -665,7 +669,7 @@ plots.show(
 # >
 # > $$0 \le f(x) - q(z) \le \frac{\delta D^2 + \gamma R^2}{2} .$$
 #
-# It remains to keep the values crossed while $\delta$ and $\gamma$ shrink. The players take turns.
+# It remains to keep [the values crossed](21_fenchel.ipynb#equation-excessive-gap) while $\delta$ and $\gamma$ shrink. The players take turns.
 # In its turn, $x$ looks a share $\tau$ of the way towards its best reply, and takes a gradient step
 # on $f_\delta$ from there. The other player moves the same share towards *its* reply to that point.
 # This widens the excess, and we spend the slack on a smaller $\gamma$:
@@ -859,7 +863,7 @@ plots.show(
 # > when $A$ is too large to factor, and when three or four digits will do. A step costs two
 # > products with $A$ or its transpose, as a subgradient step does. If you can bound the solution,
 # > or have a ridge, the excessive gap method costs one product more, needs no budget, and certifies
-# > its answer. For more digits, use an [interior-point method](26_interior_point.ipynb).
+# > its answer. For more digits, use an [interior-point method](26_interior_point.ipynb#the-method-that-people-use).
 
 # %% [markdown] tags=["method:hamiltonian-dynamics"]
 # ## An aside: the same idea in mechanics
@@ -910,7 +914,7 @@ print(f"top momentum {momentum.max():.1f}, top speed {velocity.max():.3f}")
 #
 # - The conjugate lists a function's supporting lines. It exchanges points and slopes, kinks and
 #   straight pieces, strong convexity and smoothness, sums and infimal convolutions.
-# - Fenchel–Young turns any dual point into a lower bound, and so into a stopping test.
+# - [Fenchel–Young](21_fenchel.ipynb#theorem-fenchel-young) turns any dual point into a lower bound, and so into a stopping test.
 # - A little curvature in the conjugate smooths a kink. With acceleration, and $\delta$ tuned to a
 #   budget of $k$ steps, the gap is of order $1/k$. In high dimension no black-box method can
 #   promise that.
@@ -1123,7 +1127,7 @@ def support_prox(project, v, step):
 # <details>
 # <summary>Solution</summary>
 #
-# By Fenchel–Young, $y \in \partial r(p)$ means $p \in \partial r^*(y)$. Now
+# By [Fenchel–Young](21_fenchel.ipynb#theorem-fenchel-young), $y \in \partial r(p)$ means $p \in \partial r^*(y)$. Now
 # $p = \alpha(v/\alpha - y)$, so this is the condition for $y$ to be the prox of $r^*$ at $v/\alpha$
 # with the step $1/\alpha$. And $v = p + \alpha y$. For our $r$, the conjugate is 0 on $Z$ and
 # infinite outside, and its prox is the projection whatever the step. With a box, this is soft
@@ -1219,7 +1223,7 @@ def prove_slack(p, f, x, y, u, mu):
 # <summary>Solution</summary>
 #
 # The floor at $x$, read at $u$, leaves the square $\|y - g - \mu(u - x)\|^2/(2\mu)$. The supremum
-# over $u$ turns the bracket into $f^*(y)$. So the slack in Fenchel–Young is of second order in the
+# over $u$ turns the bracket into $f^*(y)$. So the slack in [Fenchel–Young](21_fenchel.ipynb#theorem-fenchel-young) is of second order in the
 # error of the slope.
 #
 # </details>
@@ -1359,7 +1363,7 @@ def tuned_smoothing(A, b, steps):
 # <summary>Solution</summary>
 #
 # Try each power, and keep the one whose run ends with the least true objective. The smoothed values
-# would favour heavy smoothing, which lowers the function without improving the fit. The theorem
+# would favour heavy smoothing, which lowers the function without improving the fit. [The theorem](21_fenchel.ipynb#theorem-smoothing-rate)
 # suggests a tenth of the $\delta$ for ten times the budget.
 #
 # </details>
@@ -1482,7 +1486,7 @@ check("X-21.6", soft_maximum)
 # - Smoothing and the excessive gap are from two papers of Nesterov (2005). He allows any strongly
 #   convex function in place of the square, as in exercise X-21.6.
 # - The mirror prox method of Nemirovski (2004) reaches the rate $1/k$ on the game itself, with no
-#   smoothing. It is in [chapter 22](22_mirror_descent.ipynb).
+#   smoothing. It is in [chapter 22](22_mirror_descent.ipynb#mirror-prox).
 # - Chewi, section 9, comes to the conjugate from mechanics, and compares the Hopf–Lax formula with
 #   the heat equation.
 # - Chen and Burer (2011) apply the excessive gap to large linear programs with soft constraints.

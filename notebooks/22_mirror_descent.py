@@ -54,7 +54,7 @@ seed = 0  # draws the counts, the opponents, and the instances on which the guar
 # over ten of them, and we pay $f(x) = \|x - p\|_1$. Not knowing which ten, we start from the
 # uniform distribution.
 #
-# The [projected subgradient method](18_subgradient_methods.ipynb) promises a gap of $GR/\sqrt{k}$.
+# The [projected subgradient method](18_subgradient_methods.ipynb#theorem-fixed-budget) promises a gap of $GR/\sqrt{k}$.
 # Here $R$ is below 1, but a subgradient is a vector of a million signs, so $G = \sqrt{d} = 1000$.
 # Each entry is small, and there are so many of them that the theorem orders tiny steps. We give
 # twenty steps to it, and twenty to this chapter's method, each with the step that its own theorem
@@ -161,7 +161,7 @@ plots.show(
 #
 # Hence the name. The map $\nabla\phi$ carries $x$ through a mirror to a *dual point* $\theta$. The
 # ordinary step is taken there, and the inverse map, which is $\nabla\phi^*$ by
-# [chapter 21](21_fenchel.ipynb), brings us back. This even mends the units. A gradient is a price
+# [chapter 21](21_fenchel.ipynb#fenchel-conjugates), brings us back. This even mends the units. A gradient is a price
 # for each unit of $x$, and it was always a little odd to subtract it from $x$ itself.
 #
 # In the listing, `mirror.grad` is $\nabla\phi$ and `mirror.inverse` its inverse, and `as_rule` turns a number
@@ -256,8 +256,8 @@ plots.slider(
 # %% [markdown]
 # ## Why the dimension hardly matters
 #
-# The proof of chapter 18 measured steps and gradients with the same ruler. Now we may use any norm
-# $\|\cdot\|$ for steps, if we use its [dual norm](21_fenchel.ipynb) $\|\cdot\|_*$ for gradients, so
+# The proof of [chapter 18](18_subgradient_methods.ipynb#three-lines-of-proof) measured steps and gradients with the same ruler. Now we may use any norm
+# $\|\cdot\|$ for steps, if we use its [dual norm](21_fenchel.ipynb#fenchel-conjugates) $\|\cdot\|_*$ for gradients, so
 # that $g^\top v \le \|g\|_* \|v\|$ still holds. We need only that the divergence is at least as
 # large as the squared step, $D(u, x) \ge \|u - x\|^2/2$, which is to say that $\phi$ is 1-strongly
 # convex in that norm.
@@ -279,6 +279,8 @@ plots.slider(
 # Write $x$ and $x^+$ for two successive iterates. The second minimizes $\alpha g^\top u + D(u, x)$ over $C$,
 # so for every $u$ in $C$, $(\alpha g + \nabla\phi(x^+) - \nabla\phi(x))^\top (u - x^+) \ge 0$. By the three-point
 # identity of exercise WR-3.10, this reads
+#
+# <a id="equation-step-inequality"></a>
 #
 # $$
 # \alpha g^\top (x^+ - u) \le D(u, x) - D(u, x^+) - D(x^+, x).
@@ -333,7 +335,7 @@ assert round(2 * np.log(1e6) / 0.1**2, -2) == 2800
 # $-y_i \log (Ax)_i$, whose curvature is unbounded as $x$ nears zero. No $L$ exists, and no fixed
 # gradient step is safe.
 #
-# But the descent lemma only needed *some* ceiling over $f$ that we can minimize. Call $f$
+# But the [descent lemma](04_gradient_descent.ipynb#lemma-descent) only needed *some* ceiling over $f$ that we can minimize. Call $f$
 # **$L$-smooth relative to $\phi$** if $L\phi - f$ is convex, that is,
 #
 # $$
@@ -342,7 +344,7 @@ assert round(2 * np.log(1e6) / 0.1**2, -2) == 2800
 #
 # With the Euclidean map this is the familiar parabola. For our $f$ we take Burg's entropy, whose
 # curvature blows up near zero just as that of $f$ does. Exercise CH-10.6 shows that
-# $L = \sum_i y_i$ will serve. As in [chapter 20](20_proximal.ipynb), a penalty $r$ may be added to
+# $L = \sum_i y_i$ will serve. As in [chapter 20](20_proximal.ipynb#proximal-gradient), a penalty $r$ may be added to
 # the model exactly, which gives **mirror proximal gradient**:
 #
 # $$
@@ -446,7 +448,7 @@ plots.show(
 # %% [markdown] tags=["method:online-mirror-descent"]
 # ## An opponent instead of a function
 #
-# Look again at the proof of the mirror descent theorem. Until its last sentence, it never uses that
+# Look again at the proof of the [mirror descent theorem](22_mirror_descent.ipynb#theorem-mirror-descent). Until its last sentence, it never uses that
 # the $g_k$ are gradients of one function. They could be *anything*. So consider a game of many
 # rounds. In round $t$ you commit to $x_t$. Then an opponent, who knows your algorithm, reveals $g_t$, and you
 # pay $g_t^\top x_t$. You cannot hope to pay little, for all your options may be bad. But you can
@@ -458,7 +460,7 @@ plots.show(
 plots.source(online_mirror_descent)
 
 # %% [markdown]
-# > **Theorem (Regret).** Let $\phi$, $C$ and the steps be as in the mirror descent theorem. If every
+# > **Theorem (Regret).** Let $\phi$, $C$ and the steps be as in the [mirror descent theorem](22_mirror_descent.ipynb#theorem-mirror-descent). If every
 # > $\|g_t\|_* \le G$, then for every $u$ in $C$
 # >
 # > $$\sum_{t < k} g_t^\top (x_t - u) \le \frac{D(u, x_0)}{\alpha} + \frac{\alpha G^2 k}{2} .$$
@@ -537,7 +539,7 @@ plots.show(
 # <summary>With curvature, the regret is logarithmic</summary>
 #
 # Let each loss $f_t$ be $\mu$-strongly convex, with $\|g_t\| \le G$, and take projected gradient steps
-# $1/(\mu(t + 1))$. With $V_t = \mu t \|x_t - u\|^2/2$, the three lines of chapter 18 give
+# $1/(\mu(t + 1))$. With $V_t = \mu t \|x_t - u\|^2/2$, the three lines of [chapter 18](18_subgradient_methods.ipynb#three-lines-of-proof) give
 # $f_t(x_t) - f_t(u) \le V_t - V_{t+1} + G^2/(2\mu(t + 1))$. Over $k$ rounds this adds up to at most
 # $G^2 (1 + \log k)/(2\mu)$.
 #
@@ -634,6 +636,8 @@ plots.show(
 # is $p^\top Aq$. If the column player knew $p$, she could collect $\max_j (A^\top p)_j$. If the row
 # player knew $q$, he could get away with $\min_i (Aq)_i$. The difference is the **duality gap**
 #
+# <a id="equation-duality-gap"></a>
+#
 # $$
 # \max_j (A^\top p)_j - \min_i (Aq)_i ,
 # $$
@@ -652,15 +656,15 @@ plots.show(
 # duality gap.
 #
 # > **Theorem (Minimax).** After $k$ rounds, the duality gap of the average strategies is the sum of
-# > the two regrets, divided by $k$. By the regret theorem this can be made as small as we like, so for
+# > the two regrets, divided by $k$. By the [regret theorem](22_mirror_descent.ipynb#theorem-regret) this can be made as small as we like, so for
 # > every matrix $A$
 # >
 # > $$\min_p \max_q \; p^\top A q = \max_q \min_p \; p^\top A q .$$
 #
 # We have proved von Neumann's theorem by running an algorithm: with the right randomization, it
 # does no harm to announce your strategy first. But the word *average* matters. In rock, paper,
-# scissors, the strategies themselves circle round the equilibrium and drift away from it, as the
-# next figure shows.
+# scissors, the strategies themselves circle round the equilibrium and drift away from it, as [the
+# next figure](22_mirror_descent.ipynb#figure-in-rock-paper-scissors-the) shows.
 
 # %% [markdown] tags=["method:mirror-prox"]
 # Each player chases what the other did last, and so overshoots. **Mirror prox** looks ahead: it
@@ -679,7 +683,7 @@ plots.show(
 # <details>
 # <summary>Proof</summary>
 #
-# Use the first inequality in the proof of the mirror descent theorem twice: for the step to $y$, compared
+# Use [the first inequality](22_mirror_descent.ipynb#equation-step-inequality) in the proof of the [mirror descent theorem](22_mirror_descent.ipynb#theorem-mirror-descent) twice: for the step to $y$, compared
 # with $x^+$, and for the step to $x^+$, compared with $u$. Their sum is
 #
 # $$
@@ -689,8 +693,8 @@ plots.show(
 # In the norm $\sqrt{\|p\|_1^2 + \|q\|_1^2}$, the map $V$ is 1-Lipschitz and $\phi$ is 1-strongly convex. So the
 # inner product on the right is at most $\|y - x\| \|y - x^+\| \le D(y, x) + D(x^+, y)$, and no term in $G^2$ is
 # left. On the left, $V(y)^\top y = 0$. Sum over $k$ steps to get
-# $-\alpha k\, V(\bar y)^\top u \le D(u, x_0) \le \log(mn)$. The largest value of $-V(\bar y)^\top u$ is the
-# duality gap. ∎
+# $-\alpha k\, V(\bar y)^\top u \le D(u, x_0) \le \log(mn)$. The largest value of $-V(\bar y)^\top u$ is [the
+# duality gap](22_mirror_descent.ipynb#equation-duality-gap). ∎
 #
 # </details>
 
@@ -701,7 +705,7 @@ plots.source(mirror_prox)
 # For a real test we take Colonel Blotto's game. One colonel divides six regiments among three
 # fields, the other five, and each field goes to the larger force. The payoff is the margin in
 # fields won, divided by three. Any pair of strategies traps the value of the game between the two
-# terms of its duality gap.
+# terms of [its duality gap](22_mirror_descent.ipynb#equation-duality-gap).
 
 
 # %%
@@ -796,8 +800,8 @@ plots.show(
 # > $\nabla\phi(x - \alpha g)$, and the map and its inverse cancel. You are left with plain gradient
 # > descent, which can step out of the domain and then ask for the logarithm of a negative number.
 #
-# > **Pitfall (Starting on a wall).** A multiplicative update can never revive a weight of zero. The
-# > theorem knows this, since $D(x_*, x_0)$ is infinite if the start rules out an entry that the
+# > **Pitfall (Starting on a wall).** A multiplicative update can never revive a weight of zero. [The
+# > theorem](22_mirror_descent.ipynb#theorem-mirror-descent) knows this, since $D(x_*, x_0)$ is infinite if the start rules out an entry that the
 # > solution needs. The library reads a zero as $10^{-300}$, which keeps everything finite but takes
 # > hundreds of steps to recover from. Start in the middle.
 
@@ -901,7 +905,7 @@ check("CH-10.4", kl_projection)
 # **Exercise WR-3.11** · ★☆☆
 #
 # You guess $D_0$ or $G$ wrongly, and so multiply the best step by some number $c$. Write
-# `mistuning_cost(c)`, which returns the factor by which the bound of the mirror descent theorem
+# `mistuning_cost(c)`, which returns the factor by which the bound of the [mirror descent theorem](22_mirror_descent.ipynb#theorem-mirror-descent)
 # grows.
 #
 # <details>
@@ -1218,8 +1222,8 @@ def solve_game(costs, m, n):
 # <summary>Solution</summary>
 #
 # This is mirror prox, with 200 steps of two calls. The safe step 1 is too timid for this budget.
-# The entries of Blotto's game are at most $1/3$ in size when the forces differ by one, so the
-# theorem itself allows the step 3, and a slightly bolder one works too.
+# The entries of Blotto's game are at most $1/3$ in size when the forces differ by one, so [the
+# theorem itself](22_mirror_descent.ipynb#theorem-mirror-prox) allows the step 3, and a slightly bolder one works too.
 #
 # </details>
 
@@ -1406,7 +1410,7 @@ def pinsker(x, y):
 # <summary>Solution</summary>
 #
 # The differences $x_i - y_i$ add up to $a - b$ on the first group and to $b - a$ on the second, so
-# $\|x - y\|_1 = 2(a - b)$. Within the first group, Jensen's inequality for $t\log t$, at the points
+# $\|x - y\|_1 = 2(a - b)$. Within the first group, [Jensen's inequality](02_convexity.ipynb#lemma-jensens-inequality) for $t\log t$, at the points
 # $x_i/y_i$ with the weights $y_i/b$, gives $\sum x_i \log(x_i/y_i) \ge a\log(a/b)$. The second is
 # alike. Finally,
 #
@@ -1492,4 +1496,4 @@ check("CH-10.6", poisson_step)
 #   notes to Chewi's section 10 give references.
 # - *Bregman iteration*, which Tunçel lists among the proximal methods, uses the divergence of a
 #   penalty such as the 1-norm. For linear constraints it is the
-#   [method of multipliers](24_augmented_lagrangian.ipynb) in other variables.
+#   [method of multipliers](24_augmented_lagrangian.ipynb#method-of-multipliers) in other variables.

@@ -56,7 +56,7 @@ seed = 0  # draws the biopsies for the classifier, and the instances for the gua
 # linear equations $Ax = b$. Take any one solution $\bar x$, and a matrix $Z$ whose columns span the
 # null space of $A$. Then the feasible points are $\bar x + Zv$, so we can **eliminate** the
 # constraints and minimize freely over $v$. Here is the diabetes regression of
-# [chapter 4](04_gradient_descent.ipynb), with its ten weights made to add up to 1. That leaves nine
+# [chapter 4](04_gradient_descent.ipynb#a-regression-with-a-narrow-valley), with its ten weights made to add up to 1. That leaves nine
 # free variables.
 
 # %%
@@ -76,8 +76,7 @@ print("the gradient at the solution:", loss.grad(x).round(4))
 # push only along its normal, and at rest its push cancels gravity. An inequality is a wall, and
 # walls have two more habits. They push but never pull, and they push only when touched. Watch a
 # ball that is kept in a pen with two walls, and drawn towards a target at the tip of the blue
-# arrow. The multipliers $\lambda_1$ and $\lambda_2$ say how hard each wall pushes. The slider takes
-# the target for a walk.
+# arrow. The multipliers $\lambda_1$ and $\lambda_2$ say how hard each wall pushes. The figure takes the target for a walk.
 
 # %% tags=["hide-input"]
 walls, limits = np.array([[1.0, 0], [0.3, 1]]), np.array([1.0, 1.0])
@@ -141,6 +140,8 @@ plots.slider(
 # **complementarity**. The balance of forces says that $x$ is a stationary point of the
 # **Lagrangian**
 #
+# <a id="equation-lagrangian"></a>
+#
 # $$
 # \mathcal L(x, \lambda, \nu) = f(x) + \lambda^\top g(x) + \nu^\top h(x).
 # $$
@@ -183,7 +184,7 @@ plots.slider(
 # %% [markdown] tags=["method:separating-hyperplane"]
 # ## Why multipliers must exist
 #
-# The other half rests on a piece of geometry: if a point lies outside a convex set, a plane passes
+# [The other half](23_kkt.ipynb#theorem-kkt-conditions) rests on a piece of geometry: if a point lies outside a convex set, a plane passes
 # between them, the **separating hyperplane**.
 #
 # > **Theorem (Separation).** Let $C$ be convex and not empty, and let $x$ lie outside it. Then some
@@ -342,7 +343,7 @@ plots.show(
 #
 # Under MFCQ, add a little of the inward direction $e$ to $d$. It still lowers $f$, and now has
 # $\nabla g_i^\top d < 0$ for each active wall. Let the rows of $J$ be the $\nabla h_j$. As
-# $JJ^\top$ is invertible, the implicit function theorem solves $h(x + td + J^\top w) = 0$ for a
+# $JJ^\top$ is invertible, the [implicit function theorem](03_fixed_points.ipynb#theorem-implicit-function) solves $h(x + td + J^\top w) = 0$ for a
 # differentiable $w(t)$ with $w(0) = 0$, and $Jd = 0$ makes $w'(0) = 0$. So there is an arc
 # $x + td + o(t)$ that keeps the equations. Along it $f$ and each active $g_i$ start with a negative
 # slope, and the other walls are still some way off. Hence $x$ is no local minimizer. ∎
@@ -393,7 +394,7 @@ print("the thorn:", qualification(tip_normals))
 # Without convexity, forces also balance on hilltops. To tell a minimum from a maximum we need
 # curvature, but whose? Minimize the height $x_2$ on the circle $\|x\|^2 = 1$. The forces balance at
 # the bottom and at the top, and the Hessian of $f$ is zero at both. What makes the difference is
-# how the *constraint* bends. The Hessian of the Lagrangian in $x$ takes both into account, since it
+# how the *constraint* bends. The Hessian of [the Lagrangian](23_kkt.ipynb#equation-lagrangian) in $x$ takes both into account, since it
 # adds the curvature of each constraint, weighted by its force. And only those directions matter in
 # which the ball can move at no first-order cost. They form the **critical cone**: the $d$ with
 # $\nabla h_j^\top d = 0$ for each equation, $\nabla g_i^\top d = 0$ for each wall that pushes, and
@@ -414,7 +415,7 @@ print("the thorn:", qualification(tip_normals))
 # $$
 #
 # Take a critical $d$, and treat each active wall with $\nabla g_i^\top d = 0$ as one more equation.
-# By LICQ, the implicit function theorem again gives an arc $x + td + o(t)$ that keeps all these
+# By LICQ, the [implicit function theorem](03_fixed_points.ipynb#theorem-implicit-function) again gives an arc $x + td + o(t)$ that keeps all these
 # equations. It leads inside the other active walls, whose multipliers are zero. So it is feasible,
 # and $\mathcal L = f$ along it. At a local minimizer $f$ cannot fall, and so $d^\top H d \ge 0$.
 #
@@ -544,7 +545,7 @@ plots.slider(
     label=r"price $\nu$",
     start=-0.2,
     caption="On the right no line can reach into the dent, and even the best price, −0.2, leaves a "
-    "gap of 1. On the left, slide the price to 0.5, and the gap closes.",
+    "gap of 1. On the left, the gap closes at the price 0.5.",
     alt="A bowl and a double well, each with a straight line touching it from below.",
 )
 
@@ -607,7 +608,7 @@ plots.slider(
 # <details>
 # <summary>The least value is between 5 and 7.</summary>
 #
-# **Yes.** Weak duality needs no convexity. But $q$ must be the *global* infimum of the Lagrangian:
+# **Yes.** [Weak duality](23_kkt.ipynb#theorem-weak-duality) needs no convexity. But $q$ must be the *global* infimum of the Lagrangian:
 # a local minimum proves nothing.
 #
 # </details>
@@ -649,7 +650,7 @@ plots.slider(
 # complementarity holds. The constraints are affine, so
 # [strong duality](23_kkt.ipynb#theorem-strong-duality) asks only for a feasible point, and the dual
 # of the dual is the first program again. So if either has a finite optimal value, both attain it.
-# If one is unbounded, the other is infeasible, by weak duality. It can also happen that both are
+# If one is unbounded, the other is infeasible, by [weak duality](23_kkt.ipynb#theorem-weak-duality). It can also happen that both are
 # infeasible.
 #
 # The workshop's dual has a story of its own. A buyer wants all your wood and all your hours, and
@@ -682,6 +683,8 @@ print(f"the buyer offers {offer.x.round(1)} and pays {offer.fun:.0f}")
 # free, so it sends the value to $-\infty$ unless $y^\top \lambda = 0$. Each $\xi_i \ge 0$ does the
 # same unless $\lambda_i \le C$, and is otherwise best at zero. What is left is a quadratic program,
 # which we solve for 120 biopsies with two features each:
+#
+# <a id="equation-svm-dual"></a>
 #
 # $$
 # \text{maximize } \textstyle\sum_i \lambda_i - \tfrac12 \sum_{i,j} \lambda_i \lambda_j y_i y_j\, a_i^\top a_j \quad \text{subject to } 0 \le \lambda \le C,\ \ y^\top \lambda = 0 .
@@ -734,7 +737,7 @@ plots.show(
 # samples beyond their margin do not matter, and here that is most of them. The two values agree, so
 # we *know* that we have the optimum. And the data enter only through the inner products
 # $a_i^\top a_j$, which we may replace by a kernel to get curved boundaries, as in
-# [chapter 1](01_data_problems.ipynb).
+# [chapter 1](01_data_problems.ipynb#kernel-svm-dual).
 #
 # ## Pitfalls
 #
@@ -746,7 +749,7 @@ plots.show(
 print("profit after paying for resources:", np.abs(profits - needs.T @ prices).round(4))
 
 # %% [markdown]
-# With a gap, the optimum need not even be among the minimizers: in the double well above, it pays 1.3
+# With a gap, the optimum need not even be among the minimizers: in [the double well above](23_kkt.ipynb#figure-on-the-right-no-line), it pays 1.3
 # at the best price, and the wells pay 0.3. There are no ties if $f$ is strictly convex, the $g_i$
 # convex and the $h_j$ affine. (A strictly convex $f$ alone is not enough. For $x^2$ subject to
 # $x^2 = 1$, the best price is $-1$, and makes the Lagrangian constant.)
@@ -790,9 +793,9 @@ plots.show(
 # > **Pitfall (Convexity alone does not close the gap).** Minimize the convex function
 # > $e^{-\sqrt{x_1 x_2}}$ over $x \ge 0$, subject to $x_1 \le 0$. Every feasible point has the value
 # > 1. But whatever the price, a tiny $x_1$ with a huge $x_2$ pays almost nothing, so $q$ is zero.
-# > The constraint is affine, but the theorem also asks that $f$ be finite everywhere, and here
+# > The constraint is affine, but [the theorem](23_kkt.ipynb#theorem-strong-duality) also asks that $f$ be finite everywhere, and here
 # > every feasible point lies on the edge of its domain. The semidefinite programs of
-# > [chapter 26](26_interior_point.ipynb) can have such a gap too; Wright and Recht give one as
+# > [chapter 26](26_interior_point.ipynb#pitfalls) can have such a gap too; Wright and Recht give one as
 # > their example 10.3.
 
 # %%
@@ -846,15 +849,15 @@ for text, slope in (("-x", -1), ("-x/1000", -0.001), ("-x^3", 0)):
 # > check it, by the KKT residual or the duality gap, and you learn which constraints hurt and what
 # > relaxing each would be worth. Huge multipliers warn of a failed qualification or bad units. The
 # > remaining chapters are three ways to find $x$ and its prices together:
-# > [adjust the prices](24_augmented_lagrangian.ipynb),
-# > [let the prices coordinate separate solvers](25_admm.ipynb), or
-# > [solve a smoothed form of the KKT conditions](26_interior_point.ipynb).
+# > [adjust the prices](24_augmented_lagrangian.ipynb#method-of-multipliers),
+# > [let the prices coordinate separate solvers](25_admm.ipynb#admm), or
+# > [solve a smoothed form of the KKT conditions](26_interior_point.ipynb#stay-away-from-the-walls).
 #
 # ## Summary
 #
 # - At a constrained minimum that meets a qualification, the active constraints cancel the gradient.
 #   Inequalities only push, and only when touched.
-# - Farkas's lemma offers multipliers or a way down. The qualification makes that way down real.
+# - [Farkas's lemma](23_kkt.ipynb#lemma-farkas) offers multipliers or a way down. The qualification makes that way down real.
 # - The curvature that counts is the Lagrangian's, on the critical cone.
 # - A multiplier is a price. At a global minimizer with LICQ, if the least value has a slope in a
 #   constraint's limit, the multiplier is minus that slope.
@@ -869,7 +872,7 @@ guarantee_table("23", seed)
 #
 # Where an exercise asks for an argument on paper, the checker tests only what you are asked to
 # return. Those marked *checked proof* hand you a `Proof` with its hypotheses declared, as in
-# [chapter 4](04_gradient_descent.ipynb), and any valid proof passes.
+# [chapter 4](04_gradient_descent.ipynb#a-proof-that-the-computer-checks), and any valid proof passes.
 
 # %% [markdown] tags=["exercise:WR-10.4"]
 # ### A linear cost over a ball
@@ -920,8 +923,8 @@ check("WR-10.4", lowest_on_ball)
 #
 # **Exercise X-23.1** · ★☆☆
 #
-# The function `lax_error` is meant to measure how badly a point and its multipliers miss the KKT
-# conditions for $g(x) \le 0$. It gets the gradient of $f$, the values `g`, their gradients `G` as
+# The function `lax_error` is meant to measure how badly a point and its multipliers miss the [KKT
+# conditions](23_kkt.ipynb#theorem-kkt-conditions) for $g(x) \le 0$. It gets the gradient of $f$, the values `g`, their gradients `G` as
 # rows, and `lam`. But it gives a perfect score to the *maximum* of $x$ on $[-1, 1]$. Write
 # `kkt_error(grad, g, G, lam)`, which returns the largest amount by which any single condition
 # fails. Count each coordinate of the force, and each condition on each wall, on its own.
@@ -1090,8 +1093,8 @@ def arrow_hurwicz(f, x0, A, b, step):
 # <summary>Solution</summary>
 #
 # For a smooth and strongly convex $f$, a feasible problem and a small enough step, this converges
-# (we do not prove it). For a linear $f$ it can circle the saddle point for ever, as the first
-# pitfall might suggest. The penalty term of the next chapter is what damps those circles.
+# (we do not prove it). For a linear $f$ it can circle the saddle point for ever, as [the first
+# pitfall](23_kkt.ipynb#pitfall-the-right-price-need-not-give-the-right-point) might suggest. The penalty term of the next chapter is what damps those circles.
 #
 # </details>
 
@@ -1116,7 +1119,7 @@ check("X-23.2", arrow_hurwicz)
 #
 # Turn the constraints $Ex = e$ and $Cx \le d$ into equations $A(x, s) = (e, d)$ with the slacks
 # $s = d - Cx \ge 0$, where $(x, s)$ is the two vectors stacked. Put prices on the equations only.
-# From the condition for a minimum of the Lagrangian over $s \ge 0$, derive the KKT conditions of
+# From the condition for a minimum of the Lagrangian over $s \ge 0$, derive the [KKT conditions](23_kkt.ipynb#theorem-kkt-conditions) of
 # the original.
 #
 # Write `slack_form(E, C, d, x, grad)`, for a feasible $x$ at which $\nabla f$ is `grad`. It returns
@@ -1199,7 +1202,7 @@ def gap_parts(c, A, b, x, nu):
 # <summary>Solution</summary>
 #
 # The rest is $-\nu^\top (Ax - b)$, which vanishes for a feasible $x$. If $x$ also minimizes the
-# Lagrangian, then $f(x) = q(\nu)$, and by weak duality both are optimal. Conversely, an optimal
+# Lagrangian, then $f(x) = q(\nu)$, and by [weak duality](23_kkt.ipynb#theorem-weak-duality) both are optimal. Conversely, an optimal
 # pair has $x$ feasible and $f(x) = q(\nu)$, so the first part is zero too.
 #
 # </details>
@@ -1268,7 +1271,7 @@ check("X-23.5", prove_recovery)
 #
 # **Exercise X-23.4** · ★★☆
 #
-# Without its intercept, the support vector machine has a dual whose only constraints are
+# Without its intercept, the support vector machine has [a dual](23_kkt.ipynb#equation-svm-dual) whose only constraints are
 # $0 \le \lambda \le C$. Choose a method from the earlier chapters for it, and a rule for when to
 # stop. Write `certified_prices(signed, C)`, where the rows of `signed` are the $y_i a_i$. It
 # returns a feasible $\lambda$ whose duality gap, with $w = \sum_i \lambda_i y_i a_i$, is at most a
@@ -1302,7 +1305,7 @@ def certified_prices(signed, C):
 #
 # The dual's slope in $\lambda_i$ is $1 - y_i a_i^\top w$, and its curvature is $-\|a_i\|^2$. So the
 # best $\lambda_i$, with the others fixed, is one Newton step and a clip. Keeping $w$ up to date
-# makes a sweep cost about as much as one gradient, and there is no step to tune. By weak duality,
+# makes a sweep cost about as much as one gradient, and there is no step to tune. By [weak duality](23_kkt.ipynb#theorem-weak-duality),
 # the gap bounds the error of both values.
 #
 # </details>
@@ -1329,7 +1332,7 @@ check("X-23.4", certified_prices)
 #
 # **Exercise WR-10.2** · ★★☆
 #
-# Finish the second pitfall, whose Lagrangian is $e^{-\sqrt{x_1 x_2}} + \lambda x_1$ for $x \ge 0$
+# Finish [the second pitfall](23_kkt.ipynb#pitfall-convexity-alone-does-not-close-the-gap), whose Lagrangian is $e^{-\sqrt{x_1 x_2}} + \lambda x_1$ for $x \ge 0$
 # and $\lambda \ge 0$. Write `convex_gap()`, which returns the primal value, the dual value, and two
 # functions that prove them. For any price and any $0 < \varepsilon < 1$, `sink(lam, eps)` gives an
 # $x$ at which the Lagrangian is at most $\varepsilon$. For any $x$ with $x_1 > 0$ and any positive
@@ -1522,11 +1525,11 @@ def feasible_arc(h, jacobian, x, d, t):
 # <summary>Solution</summary>
 #
 # Look for $x(t) = x + td + J^\top w$. The equations $h = 0$ hold at $t = 0$ and $w = 0$, and their
-# derivative in $w$ is the invertible matrix $JJ^\top$. So the implicit function theorem gives a
+# derivative in $w$ is the invertible matrix $JJ^\top$. So the [implicit function theorem](03_fixed_points.ipynb#theorem-implicit-function) gives a
 # smooth $w(t)$. Differentiating at 0 gives $Jd + JJ^\top w'(0) = 0$, so $w'(0) = 0$ and
 # $w = O(t^2)$. An active inequality then has $g_i(x(t)) = t\, \nabla g_i^\top d + O(t^2) < 0$, and
 # an inactive one stays negative by continuity. With only one derivative, $O(t^2)$ weakens to
-# $o(t)$, as $h = x_2 - |x_1|^{3/2}$ shows. That is all that the KKT theorem needs.
+# $o(t)$, as $h = x_2 - |x_1|^{3/2}$ shows. That is all that the [KKT theorem](23_kkt.ipynb#theorem-kkt-conditions) needs.
 #
 # </details>
 
@@ -1551,4 +1554,4 @@ check("TU-3", feasible_arc)
 # - Wright and Recht, chapter 10, keep a simple set $X$ out of the Lagrangian, which is often
 #   convenient, and give the semidefinite program with a gap. Their Lagrangian has the opposite sign
 #   of $\nu$.
-# - [Chapter 21](21_fenchel.ipynb) reaches the same duals through conjugate functions.
+# - [Chapter 21](21_fenchel.ipynb#a-certificate-from-the-other-side) reaches the same duals through conjugate functions.

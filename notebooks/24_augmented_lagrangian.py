@@ -13,7 +13,7 @@
 #
 # We have good methods for problems with no constraints, and for constraints so simple that we can
 # project on them. This chapter is about the rest. Its first idea is to turn each constraint into a
-# fine, which almost works. Its second is to add the *prices* of [chapter 23](23_kkt.ipynb) to the
+# fine, which almost works. Its second is to add the *prices* of [chapter 23](23_kkt.ipynb#multipliers-are-prices) to the
 # fine, which works very well. Its third is to go after the point and the prices together, with
 # Newton's method.
 #
@@ -99,7 +99,7 @@ plots.show(
 )
 
 # %% [markdown] tags=["method:quadratic-penalty"]
-# The multipliers have a meaning that you could measure. At the solution, the KKT conditions say
+# The multipliers have a meaning that you could measure. At the solution, the [KKT conditions](23_kkt.ipynb#theorem-kkt-conditions) say
 # that
 #
 # $$
@@ -119,7 +119,7 @@ plots.show(
 #
 # This is the **quadratic penalty**, and the weight $\rho$ is the stiffness of the springs. No
 # constraint is left, so any of our methods for smooth functions applies, and we use
-# [BFGS](10_quasi_newton.ipynb). The chain will hang too low, because springs give. So raise $\rho$,
+# [BFGS](10_quasi_newton.ipynb#bfgs). The chain will hang too low, because springs give. So raise $\rho$,
 # and solve again from where we stopped. That loop is all there is to `quadratic_penalty`, which
 # multiplies $\rho$ by `growth` after each round.
 
@@ -167,7 +167,7 @@ plots.slider(
 # $H = \nabla^2 f + \sum_i \nu_i \nabla^2 h_i$ is the Hessian of the Lagrangian. A move that
 # stretches a rod meets a curvature of order $\rho$. A move that only swings the rods has $Jv = 0$,
 # and meets the mild curvature of $H$. We are digging a valley ever narrower, and
-# [chapter 4](04_gradient_descent.ipynb) taught us what those cost.
+# [chapter 4](04_gradient_descent.ipynb#what-the-condition-number-costs) taught us what those cost.
 
 
 # %%
@@ -204,7 +204,7 @@ plots.show(
 # %% [markdown] tags=["method:penalty-method"]
 # Could another fine do better? The square is flat at zero, so it exerts no force until the
 # constraint is broken. The absolute value $w\,|h|$ has a corner there. Its
-# [subgradients](17_subgradients.ipynb) fill the interval from $-w$ to $w$, so it can exert any
+# [subgradients](17_subgradients.ipynb#every-line-that-stays-underneath) fill the interval from $-w$ to $w$, so it can exert any
 # force up to $w$ without giving at all, as friction does. That makes $w\|h(x)\|_1$ an **exact
 # penalty**: once $w$ exceeds every $|\nu_{*,i}|$, the penalized function has a minimum at the true
 # solution. Exercise X-24.4 proves this for a convex problem. (Without convexity the minimum is only
@@ -285,6 +285,8 @@ plots.show(
 # minimize over $x$. The springs then pull with $\nu + \rho h(x)$. Take that as the new $\nu$, and
 # hang it again:
 #
+# <a id="equation-update"></a>
+#
 # $$
 # x_{k+1} = \arg\min_x \mathcal L_\rho(x, \nu_k), \qquad \nu_{k+1} = \nu_k + \rho\, h(x_{k+1}).
 # $$
@@ -339,7 +341,7 @@ plots.show(
 #
 # ## Why it converges
 #
-# The update looks naive, but it is an old friend in disguise. Recall the dual function $q(\nu)$,
+# [The update](24_augmented_lagrangian.ipynb#equation-update) looks naive, but it is an old friend in disguise. Recall the dual function $q(\nu)$,
 # the least value of the plain Lagrangian $f(x) + \nu^\top h(x)$. If $x$ attains it, then that same
 # $x$ is still on offer at any other prices $\nu'$, so
 #
@@ -360,7 +362,7 @@ plots.show(
 # $$
 #
 # A step along the slope at its own end point is an implicit step. This is the
-# [proximal point method](20_proximal.ipynb), climbing the dual. It is stable for every step size,
+# [proximal point method](20_proximal.ipynb#proximal-point), climbing the dual. It is stable for every step size,
 # and we inherit [its guarantee](20_proximal.ipynb#theorem-proximal-point). Exercise CH-8.3 there
 # also bounds the slope, which here is the violation.
 #
@@ -395,16 +397,16 @@ checked_proof("X-24-multipliers")
 # > whose norm falls like $1/\rho$. To first order, too,
 # > $x_k - x_* = -H^{-1} J^\top (\nu_k - \nu_*)$.
 #
-# The implicit function theorem makes the round's minimizer a differentiable function of $\nu$. So
+# The [implicit function theorem](03_fixed_points.ipynb#theorem-implicit-function) makes the round's minimizer a differentiable function of $\nu$. So
 # write $\delta x$ and $\delta\nu$ for the errors, and keep only the terms that are linear in them.
-# The balance of forces and the update become
+# The balance of forces and [the update](24_augmented_lagrangian.ipynb#equation-update) become
 #
 # $$
 # H\,\delta x_{k+1} + J^\top \delta\nu_{k+1} = 0, \qquad \delta\nu_{k+1} = \delta\nu_k + \rho J\,\delta x_{k+1} .
 # $$
 #
 # Solve the first for $\delta x_{k+1}$ and put it into the second, and you have
-# $(I + \rho J H^{-1} J^\top)\,\delta\nu_{k+1} = \delta\nu_k$. The dashed lines in the figure above
+# $(I + \rho J H^{-1} J^\top)\,\delta\nu_{k+1} = \delta\nu_k$. The dashed lines in [the figure above](24_augmented_lagrangian.ipynb#figure-the-tensions-converge-linearly-while)
 # fall at this rate. The point follows the multipliers, so its error is at most a constant over
 # $\rho$ times their error a round earlier. And if $\rho$ grows without limit, the factor tends to
 # zero and the rate is superlinear, at the old price in conditioning.
@@ -513,6 +515,8 @@ for growth in (1, 10):
 # force $\lambda + \rho g(x)$ of a shortened spring, and cut it off at zero. As before, that force
 # becomes the new multiplier:
 #
+# <a id="equation-wall-force"></a>
+#
 # $$
 # \lambda_{k+1} = \max\big(0,\ \lambda_k + \rho\, g(x_{k+1})\big).
 # $$
@@ -553,16 +557,18 @@ plots.show(
 # ## Everything at once
 #
 # There is something wasteful about solving a whole problem accurately, for prices that we know to
-# be wrong. The KKT conditions
+# be wrong. The [KKT conditions](23_kkt.ipynb#theorem-kkt-conditions)
 #
 # $$
 # \nabla f(x) + J(x)^\top \nu = 0, \qquad h(x) = 0
 # $$
 #
 # are as many equations as there are unknowns in $x$ and $\nu$. So why not apply
-# [Newton's method](09_newton.ipynb) to them? Move from $(x, \nu)$ to $(x + p, \nu^+)$, and
+# [Newton's method](09_newton.ipynb#digits-double) to them? Move from $(x, \nu)$ to $(x + p, \nu^+)$, and
 # linearize. The derivative of the first equation is $H$ in $x$, and $J^\top$ in $\nu$. That of the
 # second is $J$. The step therefore solves
+#
+# <a id="equation-kkt-system"></a>
 #
 # $$
 # \begin{pmatrix} H & J^\top \\ J & 0 \end{pmatrix} \begin{pmatrix} p \\ \nu^+ \end{pmatrix} = -\begin{pmatrix} \nabla f \\ h \end{pmatrix} .
@@ -587,7 +593,7 @@ plots.show(
 # ### Making it safe
 #
 # Suppose that at the solution the rows of $J$ are independent, and $H$ is positive definite along
-# the constraints. Then that matrix is invertible, and if the second derivatives are Lipschitz,
+# the constraints. Then [that matrix](24_augmented_lagrangian.ipynb#equation-kkt-system) is invertible, and if the second derivatives are Lipschitz,
 # Newton's method doubles its digits at each step once $x$ and $\nu$ are near. Far from the
 # solution, three things can go wrong.
 #
@@ -604,13 +610,13 @@ plots.show(
 # That brings $s^\top y$ up to $0.2\, s^\top B s$, and so keeps $B$ positive definite. With an
 # estimate for $H$, the rate is in general superlinear at best.
 #
-# Second, a full step may be too long. We would like to [backtrack](05_line_search.ipynb), but on
+# Second, a full step may be too long. We would like to [backtrack](05_line_search.ipynb#backtracking-line-search), but on
 # what? A step may lower $f$ and break the constraints, or the reverse, and we need one number that
 # weighs the two. Such a number is called a **merit function**, and the exact penalty is a good one.
 # As we only compare its values, the crease does no harm.
 #
 # > **Lemma (The SQP step leads downhill).** Let $f$ and $h$ be differentiable, and let $p$ and
-# > $\nu^+$ solve the system above with $B$ in place of $H$. The slope of $f + w\|h\|_1$ along $p$
+# > $\nu^+$ solve [the system above](24_augmented_lagrangian.ipynb#equation-kkt-system) with $B$ in place of $H$. The slope of $f + w\|h\|_1$ along $p$
 # > is
 # >
 # > $$\nabla f^\top p - w\|h\|_1 \le -p^\top B p - (w - \|\nu^+\|_\infty)\, \|h\|_1 .$$
@@ -793,7 +799,7 @@ for name, h in (("x - 1", lambda x: x - 1), ("(x - 1)^2", lambda x: (x - 1) ** 2
 #   the violation and the error in the value tend to zero at any fixed $\rho$.
 #   Without convexity it converges near a solution that meets LICQ and the second-order condition,
 #   if $\rho$ is large enough.
-# - SQP is Newton's method on the KKT conditions. Its curvature is the Lagrangian's, and an exact
+# - SQP is Newton's method on the [KKT conditions](23_kkt.ipynb#theorem-kkt-conditions). Its curvature is the Lagrangian's, and an exact
 #   penalty judges its steps.
 
 # %%
@@ -804,7 +810,7 @@ guarantee_table("24", seed)
 #
 # Where an exercise asks for an argument on paper, the checker tests only what you are asked to
 # return. Those marked *checked proof* hand you a `Proof` with its hypotheses declared, as in
-# [chapter 4](04_gradient_descent.ipynb), and any valid proof passes.
+# [chapter 4](04_gradient_descent.ipynb#a-proof-that-the-computer-checks), and any valid proof passes.
 
 # %% [markdown] tags=["exercise:X-24.1"]
 # ### One spring, by hand
@@ -835,7 +841,7 @@ def one_spring(a, nu, rho):
 #
 # The slope $ax + \nu + \rho(x - 1)$ vanishes at $x = (\rho - \nu)/(a + \rho)$. With $\nu_* = -a$,
 # this says $x - 1 = -(\nu - \nu_*)/(a + \rho)$. So the update leaves the share $a/(a + \rho)$ of
-# the error, which is the theorem's rate with $H = a$ and $J = 1$.
+# the error, which is [the theorem's rate](24_augmented_lagrangian.ipynb#theorem-linear-rate-of-the-multipliers) with $H = a$ and $J = 1$.
 #
 # </details>
 
@@ -905,7 +911,7 @@ check("X-24.2", next_prices)
 # Write $g \le 0$ as $g + s = 0$ with a slack $s \ge 0$. The augmented Lagrangian charges
 # $\lambda(g + s) + \rho(g + s)^2/2$ for it. Minimize over $s$, and write
 # `inequality_charge(g, lam, rho)`, which takes three numbers and returns the least charge. Check on
-# paper that its derivative in $g$ is the force that the chapter gave.
+# paper that its derivative in $g$ is [the force that the chapter gave](24_augmented_lagrangian.ipynb#equation-wall-force).
 #
 # <details>
 # <summary>Hint 1</summary>

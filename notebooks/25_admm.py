@@ -77,7 +77,7 @@ plots.show(
 # rounds.)
 #
 # In a real network nobody knows all of $A$, and nobody is in a position to give orders. But give
-# each link a price $\lambda_j \ge 0$, and form the Lagrangian of [chapter 23](23_kkt.ipynb):
+# each link a price $\lambda_j \ge 0$, and form the Lagrangian of [chapter 23](23_kkt.ipynb#lagrangian-dual):
 #
 # $$
 # -\sum_i \log x_i + \lambda^\top (Ax - b) = \sum_i \big(p_i x_i - \log x_i\big) - \lambda^\top b, \qquad p = A^\top \lambda .
@@ -89,7 +89,7 @@ plots.show(
 
 # %% [markdown] tags=["method:dual-subgradient"]
 # It remains to find the right prices, which are those that maximize the dual function $q(\lambda)$.
-# As in [chapter 24](24_augmented_lagrangian.ipynb), the slope of $q$ is the violation of the
+# As in [chapter 24](24_augmented_lagrangian.ipynb#why-it-converges), the slope of $q$ is the violation of the
 # constraints at the response, here $Ax - b$. (Where $q$ has a kink, this is a *supergradient*,
 # which is to a concave function what a subgradient is to a convex one.) So we can climb the dual,
 # taking care that no price goes negative:
@@ -159,7 +159,7 @@ checked_proof("WR-sec-10.5.1")
 # logarithm is curved. A small change of price brought a small change of rate, so $q$ was smooth,
 # and we were really doing gradient ascent.
 #
-# Notice also that the theorem speaks only of the prices, and promises nothing about the rates. To
+# Notice also that [the theorem](25_admm.ipynb#theorem-the-mean-price) speaks only of the prices, and promises nothing about the rates. To
 # see why, let the users value their rates *linearly*: a unit is worth 2.5 to the long flow, and 1
 # to each short one. Now a user sends flat out if her route costs less than that, and otherwise not
 # at all.
@@ -227,7 +227,7 @@ plots.show(
 # %% [markdown] tags=["method:admm"]
 # ## Taking turns
 #
-# [Chapter 24](24_augmented_lagrangian.ipynb) has the cure for such jumpiness. Add a spring
+# [Chapter 24](24_augmented_lagrangian.ipynb#method-of-multipliers) has the cure for such jumpiness. Add a spring
 # $\frac\rho2 \|Ax - b\|^2$ to the Lagrangian, and the responses become steady. But multiply that
 # square out, and it holds products $x_i x_j$ of different users' variables. The problem no longer
 # falls apart. We seem to have to choose between stability and separation.
@@ -241,7 +241,7 @@ plots.show(
 # $$
 #
 # The augmented Lagrangian is $f(x) + r(z) + \nu^\top (x - z) + \frac\rho2 \|x - z\|^2$. It is
-# tidier in terms of the scaled multiplier $u = \nu/\rho$, the length by which chapter 24 shortened
+# tidier in terms of the scaled multiplier $u = \nu/\rho$, the length by which [chapter 24](24_augmented_lagrangian.ipynb#shorten-the-springs) shortened
 # its springs. Up to a term in $u$ alone, it is
 #
 # $$
@@ -251,13 +251,15 @@ plots.show(
 # The method of multipliers would minimize this over $x$ and $z$ together, which is as hard as the
 # problem that we began with. Instead we minimize once over $x$, then once over $z$, and then update
 # the price. Each turn minimizes one function plus a squared distance, so it is a
-# [prox](20_proximal.ipynb):
+# [prox](20_proximal.ipynb#proximal-operator):
 #
-# \begin{align*}
+# <a id="equation-admm"></a>
+#
+# $$ \begin{aligned}
 # x_{k+1} &= \operatorname{prox}_{f/\rho}(z_k - u_k), \\
 # z_{k+1} &= \operatorname{prox}_{r/\rho}(x_{k+1} + u_k), \\
 # u_{k+1} &= u_k + x_{k+1} - z_{k+1} .
-# \end{align*}
+# \end{aligned} $$
 #
 # This is the **alternating direction method of multipliers**, or **ADMM**. Picture two negotiators
 # joined by a spring. Each in turn moves to where she is happiest, given its pull. In the figure,
@@ -307,7 +309,7 @@ plots.source(admm)
 # %% [markdown]
 # ### When to stop
 #
-# We have arrived when the KKT conditions hold: $x = z$, and the multiplier $\nu = \rho u$ balances
+# We have arrived when the [KKT conditions](23_kkt.ipynb#theorem-kkt-conditions) hold: $x = z$, and the multiplier $\nu = \rho u$ balances
 # both parts, so that $\nu \in \partial r(z)$ and $-\nu \in \partial f(x)$. How near does one round
 # bring us? Write down the optimality condition of each prox, and use the update of $u$:
 #
@@ -322,7 +324,7 @@ plots.source(admm)
 #
 # Let us try a lasso on the diabetes data, with $f$ the squared error and $r$ the 1-norm. The prox
 # of $r$ is soft thresholding. That of $f$ solves a linear system with the matrix
-# $A^\top A + \rho I$, which `WithProx` factors once and keeps. The slider changes the stiffness of
+# $A^\top A + \rho I$, which `WithProx` factors once and keeps. The figure varies the stiffness of
 # the spring. So that both curves are lengths, we draw the movement of $z$, which is the dual
 # residual without its factor $\rho$.
 
@@ -406,7 +408,7 @@ plots.slider(
 #
 # *The iterates converge.* $V$ never rises, so $(z_k, u_k)$ is bounded and has a limit point. Both
 # residuals tend to zero, and for a closed convex function a limit of subgradients is a subgradient
-# at the limit. So that point meets the KKT conditions. Now measure $V$ from it. This $V$ never
+# at the limit. So that point meets the [KKT conditions](23_kkt.ipynb#theorem-kkt-conditions). Now measure $V$ from it. This $V$ never
 # rises either, and comes arbitrarily near zero, so it tends to zero. ∎
 #
 # </details>
@@ -433,8 +435,8 @@ plots.slider(
 # <details>
 # <summary>Yes, provided that $z$ did not move in that round.</summary>
 #
-# **Yes.** Then the dual residual is zero too, the forces balance, and for convex parts the KKT
-# conditions prove it.
+# **Yes.** Then the dual residual is zero too, the forces balance, and for convex parts the [KKT
+# conditions](23_kkt.ipynb#theorem-kkt-conditions) prove it.
 #
 # </details>
 #
@@ -598,7 +600,7 @@ plots.show(
 # ADMM asks only that each part has a cheap prox, so using it well is a matter of choosing the
 # parts. Take a quadratic cost with both equations and bounds. Either kind of constraint alone would
 # be easy, and it is the two together that are hard. So give the cost and the equations to $f$. Its
-# prox is then one linear system, the KKT system of chapter 24, whose matrix never changes and is
+# prox is then one linear system, the KKT system of [chapter 24](24_augmented_lagrangian.ipynb#everything-at-once), whose matrix never changes and is
 # factored once. Give the bounds to $r$, whose prox just clips each entry. Here is the regression
 # with weights that are nonnegative and add up to 1.
 
@@ -617,15 +619,17 @@ print(mixture.x.round(2), "agrees with quadprog:", np.allclose(mixture.x, refere
 #
 # the spring is $\frac\rho2 \|Ax + Bz - c + u\|^2$. Minimize over $x$, then over $z$, and add the
 # violation to $u$. A turn is no longer a plain prox, and may have no minimizer. If each has one,
-# the theorem's inequality survives, with the violation in place of $x - z$, and $Bz$ in place of
+# [the theorem's inequality](25_admm.ipynb#theorem-admm-converges) survives, with the violation in place of $x - z$, and $Bz$ in place of
 # $z$ both in $V$ and in the movement. So it is $Bz_k$ that converges. Exercise X-25.5 uses this
 # form for a regression that ignores outliers.
 #
 # ## Two relatives
 #
 # ADMM can be written with a single vector, $w = z + u$. From $w$ we can recover both of the others,
-# since the second line of ADMM says that $z = \operatorname{prox}_{r/\rho}(w)$. In these terms,
+# since the second line of [ADMM](25_admm.ipynb#equation-admm) says that $z = \operatorname{prox}_{r/\rho}(w)$. In these terms,
 # $z - u$ is $2z - w$, and a round becomes
+#
+# <a id="equation-douglas-rachford"></a>
 #
 # $$
 # z = \operatorname{prox}_{r/\rho}(w), \qquad x = \operatorname{prox}_{f/\rho}(2z - w), \qquad w^+ = w + x - z .
@@ -648,7 +652,7 @@ print("the same iterates as ADMM:", np.allclose(by_reflections.x[1:], tries[0.3]
 # %% [markdown] tags=["method:primal-dual-splitting"]
 # The second relative is for objectives $f(x) + r(Kx)$, with a matrix $K$ inside the awkward term.
 # The natural split is $Kx = z$. But then the turn of $x$ must solve a system with $K^\top K$, which
-# for a large image may be out of reach. So use the conjugate of [chapter 21](21_fenchel.ipynb) to
+# for a large image may be out of reach. So use the conjugate of [chapter 21](21_fenchel.ipynb#fenchel-conjugates) to
 # write the problem as a game between $x$ and a multiplier $\nu$:
 #
 # $$
@@ -689,7 +693,7 @@ checked_proof("X-25-chambolle-pock")
 # %% [markdown]
 # For example, let $f$ be half the squared distance from a noisy signal, let $K$ take the
 # differences of neighbouring samples, and let $r$ be a 1-norm. This is the total variation penalty,
-# which chapter 20 handled by a special prox. Here we need nothing but a clip and some subtractions.
+# which [chapter 20](20_proximal.ipynb#sharpening-a-photograph) handled by a special prox. Here we need nothing but a clip and some subtractions.
 
 # %%
 levels = np.repeat([0.0, 2, 1, 3], 25)
@@ -715,7 +719,7 @@ plots.show(
 # ## Pitfalls
 #
 # > **Pitfall (Three is a crowd).** If two parts can take turns, it is natural to let three do so.
-# > But then the theorem is false. Below there is no cost at all, only three linear equations in
+# > But then [the theorem](25_admm.ipynb#theorem-admm-converges) is false. Below there is no cost at all, only three linear equations in
 # > three unknowns, whose one solution is 0. Split into two blocks, ADMM finds it. With a block for
 # > each unknown, it spirals outwards. So group your parts into two, as the consensus form does.
 
@@ -739,7 +743,7 @@ for cuts in ([2], [1, 2]):
 # > **Pitfall (Any weight, but only for convex parts).** Let $f = -x^2/2$, and let $r$ allow only
 # > the point 0. With $\rho = 1.5$ both proxes exist, and the problem has a solution with a
 # > multiplier. Yet from the second round on, $x$ doubles in size each time, as the multiplier did on
-# > the saddle of chapter 24.
+# > the saddle of [chapter 24](24_augmented_lagrangian.ipynb#why-keep-the-springs-at-all).
 
 # %%
 hilltop = record(admm, WithProx(Quadratic([[-1]])), [1], 5, r=Box(0, 0), rho=1.5)
@@ -771,7 +775,7 @@ print(
 # ## In practice
 #
 # Is ADMM worth it on one machine? Let us race it on the lasso against the proximal gradient methods
-# of chapter 20. They take a gradient step on the squared error, where ADMM takes a prox. The prox
+# of [chapter 20](20_proximal.ipynb#split-the-work). They take a gradient step on the squared error, where ADMM takes a prox. The prox
 # solves a system with $A^\top A + \rho I$, and so sees the curvature that a gradient step is blind
 # to.
 #
@@ -805,7 +809,7 @@ plots.show(
 # > the geometric mean of the extreme curvatures of $f$; exercise X-25.4 shows why. If the primal
 # > residual stays ten times the dual one, raise $\rho$, and in the opposite case lower it. When you
 # > do, rescale $u$ so that the multiplier $\rho u$ stays the same. For many digits, use an
-# > [interior-point method](26_interior_point.ipynb).
+# > [interior-point method](26_interior_point.ipynb#the-method-that-people-use).
 #
 # ## Summary
 #
@@ -824,7 +828,7 @@ guarantee_table("25", seed)
 #
 # Where an exercise asks for an argument on paper, the checker tests only what you are asked to
 # return. Those marked *checked proof* hand you a `Proof` with its hypotheses declared, as in
-# [chapter 4](04_gradient_descent.ipynb), and any valid proof passes.
+# [chapter 4](04_gradient_descent.ipynb#a-proof-that-the-computer-checks), and any valid proof passes.
 
 # %% [markdown] tags=["exercise:WR-10.5"]
 # ### The box step
@@ -1161,7 +1165,7 @@ check("X-25.8", prove_reflection)
 # **Exercise X-25.4** · ★★★
 #
 # Let $f$ be a quadratic with curvatures in $[\mu, L]$, where $\mu > 0$, and $r$ any closed convex
-# function. A round of Douglas–Rachford splitting maps $w$ to $w^+$. Find the least factor by which
+# function. A round of [Douglas–Rachford splitting](25_admm.ipynb#equation-douglas-rachford) maps $w$ to $w^+$. Find the least factor by which
 # this map is sure to multiply the distance between two points, whatever $f$ and $r$ are. Then find
 # the $\rho$ that makes the factor least. Write `best_rho(mu, L)`, which returns that $\rho$ and its
 # factor. The checker tests both against runs.
@@ -1216,7 +1220,7 @@ check("X-25.4", best_rho)
 #
 # **Exercise X-25.6** · ★★★
 #
-# Prove the inequality of the theorem. One step takes $(z, u)$ to $(z^+, u^+)$, by way of
+# Prove the inequality of [the theorem](25_admm.ipynb#theorem-admm-converges). One step takes $(z, u)$ to $(z^+, u^+)$, by way of
 # $x = z^+ + u^+ - u$. Show that
 #
 # $$

@@ -53,6 +53,8 @@ seed = 0  # draws the random programs, the graph and its cuts
 # each limit a *slack* variable for the amount to spare. Then the limits become equations in six
 # nonnegative unknowns, and the problem takes the **standard form**
 #
+# <a id="equation-standard-form"></a>
+#
 # $$
 # \text{minimize } c^\top x \quad \text{subject to } Ax = b, \quad x \ge 0 .
 # $$
@@ -178,7 +180,7 @@ plots.slider(
 # %% [markdown]
 # How good a diet is $x(\mu)$? Write down the balance of forces at this minimum. The gradient of the
 # barrier has the entries $-1/x_i$. So with a multiplier $y$ for the equations, which is the $-\nu$
-# of the linear programs of [chapter 23](23_kkt.ipynb),
+# of the linear programs of [chapter 23](23_kkt.ipynb#lp-duality),
 #
 # $$
 # c - s = A^\top y, \qquad \text{where } s_i = \mu/x_i .
@@ -198,14 +200,14 @@ plots.slider(
 # Only the existence is left to show. With that $s$, the cost of a feasible $x$ is $s^\top x$ plus a
 # constant. Each term $s_i x_i - \mu \log x_i$ tends to infinity at both ends, so there is a minimum.
 #
-# So $\mu$ is a dial for accuracy. There is another way to see it. The KKT conditions ask for
+# So $\mu$ is a dial for accuracy. There is another way to see it. The [KKT conditions](23_kkt.ipynb#theorem-kkt-conditions) ask for
 # $x_i s_i = 0$: either a variable is at its wall, or the wall does not push. That is a hard choice
 # for each $i$, and the simplex method searches among those choices. The path asks for
 # $x_i s_i = \mu$, a smooth equation, and so makes all the choices gradually and at once.
 
 # %% [markdown] tags=["question"]
 # > **Question.** A program has $d = 1000$ variables, and you stand at $x(\mu)$ for $\mu = 10^{-6}$.
-# > What does the theorem promise?
+# > What does [the theorem](26_interior_point.ipynb#theorem-the-gap-on-the-central-path) promise?
 #
 # <details>
 # <summary>The point is within $10^{-3}$ of a solution.</summary>
@@ -233,14 +235,16 @@ plots.slider(
 # ## Following the path
 #
 # Why not make $\mu$ tiny from the start? The bowl would then be a crevice, and
-# [Newton's method](09_newton.ipynb) is fast only from nearby. Instead we lower $\mu$ a little, so
+# [Newton's method](09_newton.ipynb#digits-double) is fast only from nearby. Instead we lower $\mu$ a little, so
 # that the old minimizer is still *nearby* for the new problem, and take a single Newton step. It is
-# the step of [chapter 24](24_augmented_lagrangian.ipynb): minimize the quadratic model of
+# the step of [chapter 24](24_augmented_lagrangian.ipynb#sequential-quadratic-programming): minimize the quadratic model of
 # $c^\top x/\mu + F(x)$ over the moves $p$ that have $Ap = 0$.
 #
 # To make sense of "nearby", we cannot use a ruler. A move of 0.01 is nothing in the middle of the
-# polygon, and fatal when a wall is 0.001 away. So, as in [chapter 22](22_mirror_descent.ipynb), we
+# polygon, and fatal when a wall is 0.001 away. So, as in [chapter 22](22_mirror_descent.ipynb#mirror-maps), we
 # let the problem choose how moves are measured. The barrier's **local norm** is
+#
+# <a id="equation-local-norm"></a>
 #
 # $$
 # \|p\|_x^2 = p^\top \nabla^2 F(x)\, p = \sum_i (p_i/x_i)^2 .
@@ -277,8 +281,8 @@ plots.show(
 )
 
 # %% [markdown]
-# In chapter 9, the region in which Newton's method doubles its digits depended on constants that we
-# seldom know. In the local norm it obeys a law with no constants in it at all: a step from a
+# In [chapter 9](09_newton.ipynb#digits-double), the region in which Newton's method doubles its digits depended on constants that we
+# seldom know. In [the local norm](26_interior_point.ipynb#equation-local-norm) it obeys a law with no constants in it at all: a step from a
 # decrement $\delta < 1$ leaves a decrement of at most $\delta^2$. That pulls us towards the path.
 # Lowering $\mu$ by a small share $\rho$ moves the path away from us, and adds about
 # $\rho\sqrt d$ to the decrement. Choose $\rho$ near $1/\sqrt d$, and the two can be kept in
@@ -390,7 +394,7 @@ plots.show(
 #
 # The gap is again $x^\top s$. The two optimal values are equal if either side has a feasible point
 # strictly inside its cone, which is Slater's condition. (We do not prove this; Tunçel states it as
-# Theorem 3.31. A pitfall below shows that it is needed.) Three cones, each its own dual, cover a surprising share of
+# Theorem 3.31. [A pitfall below](26_interior_point.ipynb#pitfall-a-semidefinite-program-can-have-a-gap) shows that it is needed.) Three cones, each its own dual, cover a surprising share of
 # convex optimization, and one program may use several of them side by side. The second looks like
 # an ice-cream cone, and in the third the variable is a symmetric matrix. We come to $\theta$ in a
 # moment.
@@ -404,7 +408,7 @@ plots.show(
 # %% [markdown] tags=["method:self-concordant-barriers"]
 # Not every function that blows up at the boundary will do. A good barrier has two properties.
 # First, its Hessian must change slowly *in its own norm*, so that Newton's method can trust it
-# across the ellipse that we drew. That is, along every line its derivatives must obey
+# across [the ellipse that we drew](26_interior_point.ipynb#figure-a-few-steps-reach-the). That is, along every line its derivatives must obey
 #
 # $$
 # |F'''| \le 2\,(F'')^{3/2} .
@@ -423,7 +427,7 @@ plots.show(
 
 # %% [markdown] tags=["method:conjugate-barrier"]
 # The dual cone gets its barrier for free. It is $F^*(-s) = \sup_x \big(-s^\top x - F(x)\big)$,
-# where $F^*$ is the conjugate of [chapter 21](21_fenchel.ipynb). The supremum is attained when
+# where $F^*$ is the conjugate of [chapter 21](21_fenchel.ipynb#fenchel-conjugates). The supremum is attained when
 # $s = -\nabla F(x)$, which but for the factor $\mu$ is the equation of the central path. So the two
 # programs share one path, and on it $F(x) + F^*(-s/\mu) = -\theta$.
 #
@@ -446,7 +450,7 @@ print(f"F(x) + F*(-s/mu) = {F(x) + F.conjugate(s):.1f}, which is minus theta")
 # Short steps are made for the proof. They take hundreds of iterations on the easiest problem,
 # because they always prepare for the hardest. Why not cut $\mu$ fifty-fold at once? The decrement
 # then leaps far above 1, and the full Newton step may jump out of the cone. But
-# [chapter 9](09_newton.ipynb) had a cure for Newton's method far from home: a line search.
+# [chapter 9](09_newton.ipynb#modified-newton) had a cure for Newton's method far from home: a line search.
 #
 # That is the **barrier method**, or method of long steps. Write $\phi(x) = c^\top x/\mu + F(x)$. Its
 # slope along the Newton step $p$ is $-\delta^2$. Halve $t$, starting from 1, until
@@ -511,6 +515,8 @@ plots.source(long_step)
 # where the share $\sigma$ is, say, 0.1. With vectors multiplied entry by entry, Newton's method asks
 # for moves that satisfy the **primal-dual Newton system**
 #
+# <a id="equation-newton-system"></a>
+#
 # $$
 # \begin{aligned}
 # A\,\Delta x &= r_p = b - Ax, \\
@@ -547,7 +553,7 @@ assert np.allclose(diet.x, best, atol=1e-6)
 # `quadprog` and `solve`, which is called `predictor_corrector`, adds two things to it, and two more
 # in the fold.
 #
-# **Let a trial choose $\sigma$.** First solve the system with $\sigma = 0$. If this *predictor* can
+# **Let a trial choose $\sigma$.** First solve [the system](26_interior_point.ipynb#equation-newton-system) with $\sigma = 0$. If this *predictor* can
 # be followed for a length $t \le 1$ before it meets a wall, take $\sigma = (1 - t)^3$: ambitious
 # after a long trial, and back towards the path after a short one. The trial also estimates the
 # missing product, so subtract its $\Delta x\,\Delta s$ from $r_c$, and solve again. This is the
@@ -557,7 +563,7 @@ assert np.allclose(diet.x, best, atol=1e-6)
 # $b^\top y - c^\top x$ equals another, $\kappa \ge 0$ (no relation of the condition number). This
 # larger system, the **homogeneous embedding**, always has a solution, in which at most one of $\tau$
 # and $\kappa$ is positive. If it is $\tau$, divide by it, and we have the optimum. If it is
-# $\kappa$, the other variables prove, in the manner of Farkas's lemma, that the program or its dual
+# $\kappa$, the other variables prove, in the manner of [Farkas's lemma](23_kkt.ipynb#lemma-farkas), that the program or its dual
 # is infeasible. For a linear program the path always leads to one of these ends. With other cones
 # both numbers can tend to zero, and then we learn nothing.
 #
@@ -826,7 +832,7 @@ print(f"and yet the right side is {weights @ right:.1f}")
 # > dual both have points strictly inside, expect about seven digits of the value, with a
 # > certificate. It cannot make much use of a good starting point, so for a long
 # > series of similar programs the simplex method may win. When even one factorization is too dear,
-# > fall back on [ADMM](25_admm.ipynb) or another first-order method, and settle for fewer digits.
+# > fall back on [ADMM](25_admm.ipynb#admm) or another first-order method, and settle for fewer digits.
 #
 # ## Summary
 #
@@ -1094,10 +1100,10 @@ check("X-26.5", affine_scaling)
 #
 # **Exercise X-26.8** · ★★☆
 #
-# Write one iteration of Mehrotra's method for a linear program in standard form, with independent
+# Write one iteration of Mehrotra's method for a linear program in [standard form](26_interior_point.ipynb#equation-standard-form), with independent
 # equations. From $x > 0$ and $s > 0$,
-# `mehrotra_step(c, A, b, x, y, s)` returns the next $x$, $y$ and $s$. Solve the primal-dual Newton
-# system with $\sigma = 0$, and find the longest $t \le 1$ that keeps $x$ and $s$ nonnegative. Solve it
+# `mehrotra_step(c, A, b, x, y, s)` returns the next $x$, $y$ and $s$. Solve [the primal-dual Newton
+# system](26_interior_point.ipynb#equation-newton-system) with $\sigma = 0$, and find the longest $t \le 1$ that keeps $x$ and $s$ nonnegative. Solve it
 # again with $\sigma = (1 - t)^3$, and with the trial's $\Delta x\,\Delta s$ subtracted from $r_c$.
 # Along that direction take the full step, or 99% of the way to the nearest wall if that is less.
 #

@@ -11,17 +11,17 @@
 # %% [markdown]
 # # Performance estimation
 #
-# [Chapter 7](07_lower_bounds.ipynb) asked a computer for the worst that gradient descent can do on
+# [Chapter 7](07_lower_bounds.ipynb#the-exact-worst-case) asked a computer for the worst that gradient descent can do on
 # *any* smooth convex function, in any dimension, and got an exact answer. That should seem
 # impossible, for it is a search over infinitely many functions. This appendix shows how the search
-# becomes a small semidefinite program, of the kind that [chapter 26](26_interior_point.ipynb)
+# becomes a small semidefinite program, of the kind that [chapter 26](26_interior_point.ipynb#conic-duality)
 # solves. Better still, the dual of that program turns out to be a convergence proof, and one whose
 # constant cannot be improved.
 #
 # We shall do the smallest case entirely by hand, and then let the library do the larger ones. So
 # keep this question in mind. A function is convex and 1-smooth, and we start within a distance 1 of
 # its minimizer. We take one step of gradient descent, with $\alpha = 1$. How large can the gap
-# still be? The [convex rate](04_gradient_descent.ipynb#theorem-convex-rate) of chapter 4 says at most $1/2$, and
+# still be? The [convex rate](04_gradient_descent.ipynb#theorem-convex-rate) of [chapter 4](04_gradient_descent.ipynb#how-many-steps) says at most $1/2$, and
 # Huber's function leaves $1/6$. The truth lies somewhere between.
 
 # %%
@@ -99,9 +99,12 @@ plots.show(
 # > **Theorem (Interpolation).** Some convex, $L$-smooth function passes through the samples
 # > $(x_i, g_i, f_i)$ if and only if, for every $i$ and $j$,
 # >
+# >
+# > <a id="equation-interpolation"></a>
+# >
 # > $$f_i \ge f_j + g_j^\top (x_i - x_j) + \frac{1}{2L} \|g_i - g_j\|^2 .$$
 #
-# You met the "only if" in chapter 2, on the way to [co-coercivity](02_convexity.ipynb#lemma-co-coercivity). The news is
+# You met the "only if" in [chapter 2](02_convexity.ipynb#what-the-gradient-can-do-between-two-points), on the way to [co-coercivity](02_convexity.ipynb#lemma-co-coercivity). The news is
 # the "if". This one inequality holds *everything* that smoothness and convexity can tell us about
 # finitely many points. No other trick is left to discover.
 #
@@ -113,7 +116,7 @@ plots.show(
 # $\|g_i - g_j\|^2/(2L)$. That cannot take it under its minimum, which is the inequality.
 #
 # For the converse we build the conjugate of $f$, in which points and slopes change places
-# ([chapter 21](21_fenchel.ipynb)). At $g_j$ it must have the value $c_j = g_j^\top x_j - f_j$ and
+# ([chapter 21](21_fenchel.ipynb#fenchel-conjugates)). At $g_j$ it must have the value $c_j = g_j^\top x_j - f_j$ and
 # the subgradient $x_j$, and it must be $(1/L)$-strongly convex. So take the highest of the
 # parabolas that have these values and slopes:
 #
@@ -191,9 +194,9 @@ exact_tests = [
 print(f"the worst gap after one step is 1/{1 / worst_gap(exact_tests):.3f}")
 
 # %% [markdown]
-# So Huber's function was a worst case all along, and the bound of chapter 4 gives away a factor of
+# So Huber's function was a worst case all along, and the bound of [chapter 4](04_gradient_descent.ipynb#theorem-convex-rate) gives away a factor of
 # three here. Nothing was relaxed on the way. Factor the best $M$, and you have vectors that pass
-# the test. The interpolation theorem then joins them into a real function on which the method
+# the test. The [interpolation theorem](27_performance_estimation.ipynb#theorem-interpolation) then joins them into a real function on which the method
 # really does this badly.
 
 # %% [markdown] tags=["question"]
@@ -226,7 +229,7 @@ print(f"the worst gap after one step is 1/{1 / worst_gap(exact_tests):.3f}")
 # You may not wish to take a solver's word for it, and you need not. Think of how the convergence
 # proofs in this book went. We wrote down the inequalities of the class at some pairs of points,
 # multiplied each by a well-chosen weight, added them up, and completed a square. That is a
-# description of [Lagrangian duality](23_kkt.ipynb). The weights are the multipliers of the
+# description of [Lagrangian duality](23_kkt.ipynb#lagrangian-dual). The weights are the multipliers of the
 # inequalities, and the squares come from the multiplier of $M \succeq 0$.
 #
 # Any such proof bounds the worst case from above. That one of them reaches it is *strong duality*, and Slater's
@@ -235,7 +238,7 @@ print(f"the worst gap after one step is 1/{1 / worst_gap(exact_tests):.3f}")
 # to spare, and $M$ is positive definite. With $k + 2$ curvatures, the same serves for $k$ steps. Taylor and others (2017) treat
 # other fixed-step methods.
 #
-# Here is such a proof for our question. Write $S_{ij} \ge 0$ for the amount by which the test holds
+# Here is such a proof for our question. Write $S_{ij} \ge 0$ for the amount by which [the test](27_performance_estimation.ipynb#equation-interpolation) holds
 # for the value at $i$ and the tangent at $j$. With $x_1 = x_0 - g_0$, three of the six are
 #
 # \begin{align*}
@@ -245,6 +248,8 @@ print(f"the worst gap after one step is 1/{1 / worst_gap(exact_tests):.3f}")
 # \end{align*}
 #
 # Give each the weight $1/2$, which makes $f_0$ cancel. What remains can be arranged into squares:
+#
+# <a id="equation-one-step-identity"></a>
 #
 # $$
 # \tfrac16 \|x_0\|^2 - f_1 = \tfrac12 (S_{01} + S_{*0} + S_{*1}) + \tfrac16 \big\|x_0 - \tfrac32 (g_0 + g_1)\big\|^2 + \tfrac18 \|g_0 - g_1\|^2 .
@@ -279,7 +284,7 @@ print("the identity holds:", np.isclose(x0 @ x0 / 6 - f1, slack / 2 + squares))
 # But we have the method's code. A method whose steps are fixed in advance never looks at its
 # vectors. It only adds them and scales them. So we can hand it *symbols* in place of arrays, and an
 # oracle that answers each request for a gradient with a fresh symbol. The generator of
-# [chapter 6](06_momentum.ipynb), unchanged, then does the algebra for us.
+# [chapter 6](06_momentum.ipynb#look-before-you-leap), unchanged, then does the algebra for us.
 
 # %%
 unknowns = Unknowns()
@@ -310,7 +315,7 @@ except NotFixedStep as error:
 #
 # ### Which constant step is best?
 #
-# The descent lemma made $1/L$ look like the natural step, but it knows nothing of convexity, or of
+# The [descent lemma](04_gradient_descent.ipynb#lemma-descent) made $1/L$ look like the natural step, but it knows nothing of convexity, or of
 # the steps still to come. Now we can compare steps by what we really care about, the worst gap at
 # the end. Here are three steps of gradient descent, for ten step sizes.
 
@@ -363,16 +368,16 @@ plots.show(
 
 # %% [markdown]
 # One more multiplier belongs to the bound on the start. It is the worst case itself, as the $1/6$
-# was in our identity. The matrix of the squares is `found.slack`.
+# was in [our identity](27_performance_estimation.ipynb#equation-one-step-identity). The matrix of the squares is `found.slack`.
 #
 # This is a numerical proof, good to the accuracy of the solver, and for one $k$ only. But a pattern
 # in the weights is often the first sight of a proof for all $k$, as we shall see below. One can even treat the method's
 # own coefficients as unknowns, and look for the method whose worst case is least. The optimized
-# gradient method of chapter 6 was found in this way.
+# gradient method of [chapter 6](06_momentum.ipynb#optimized-gradient-method) was found in this way.
 #
 # ### Is the heavy ball safe?
 #
-# Tuned for quadratics, the heavy ball is the fastest of the momentum methods. Chapter 6 needed an
+# Tuned for quadratics, the heavy ball is the fastest of the momentum methods. [Chapter 6](06_momentum.ipynb#the-ball-that-never-stops) needed an
 # ingenious function to show that it can fail on other strongly convex functions. Now we can simply
 # ask. This time we measure the distance from the minimizer, and give each method its usual tuning.
 
@@ -436,7 +441,7 @@ plots.show(
 # $LR^2/(4k + 2)$. But each value is a separate computation, and no number of them is a theorem. Let us get one.
 #
 # The trouble is that there are many best proofs, and the solver returns a blend of them, with weight on nearly every pair.
-# To see a pattern, we must leave it less choice. So we borrow the shape of the proof in chapter 4, which compared only
+# To see a pattern, we must leave it less choice. So we borrow the shape of the proof in [chapter 4](04_gradient_descent.ipynb#a-proof-that-the-computer-checks), which compared only
 # neighbouring iterates, and each iterate with $x_*$. With $L = 1$, $x_* = 0$ and $f_* = 0$ as before, its bargain between gap and distance sharpens to
 # the identity
 #
@@ -502,9 +507,9 @@ plots.table(
 # >
 # > For each $k$, a Huber function attains this.
 #
-# We guessed the weights from four rows of rounded numbers, and skipped the algebra. The proof checker of chapter 4 now does
+# We guessed the weights from four rows of rounded numbers, and skipped the algebra. The proof checker of [chapter 4](04_gradient_descent.ipynb#a-proof-that-the-computer-checks) now does
 # that algebra exactly, for every $k$ and $L$. Its name for $S_{ij} \ge 0$ is `f.interpolation(x[i], x[j])`. It proves the bound; the Huber
-# function that attains it is that of chapter 4, with $\delta = R/(2k + 1)$.
+# function that attains it is that of [chapter 4](04_gradient_descent.ipynb#how-many-steps), with $\delta = R/(2k + 1)$.
 
 # %%
 p = Proof()
@@ -553,14 +558,14 @@ rate
 # %% [markdown]
 # ## Kinks and proximal steps
 #
-# A [prox](20_proximal.ipynb) looks harder than a gradient step, since it hides a minimization. But
+# A [prox](20_proximal.ipynb#proximal-operator) looks harder than a gradient step, since it hides a minimization. But
 # its optimality condition says that $x = \operatorname{prox}_{\alpha f}(v)$ is the point
 # $v - \alpha g$, where $g$ is a subgradient at that same $x$. So the oracle makes up a fresh symbol
 # $g$, returns $v - \alpha g$, and notes a sample at that point. For a sum $f + r$ there are two
 # oracles, each with its own samples and its own test, and their gradients must cancel at the
 # minimizer.
 #
-# Here are five methods of chapters 18 and 20, with $L = G = R = 1$. To show that these are more
+# Here are five methods of [chapters 18](18_subgradient_methods.ipynb#subgradient-method) and [20](20_proximal.ipynb#split-the-work), with $L = G = R = 1$. To show that these are more
 # than bounds, we also take the worst problem that was found for FISTA, and run the method on it
 # with ordinary arrays.
 
@@ -585,7 +590,7 @@ print(f"FISTA, really run on its worst problem:   1/{1 / replay.fun[-1]:.2f}")
 # Proximal gradient comes out at $LR^2/(4k)$ here, a little worse than the $LR^2/(4k + 2)$ of gradient
 # descent. The term $r$ gives the adversary one more tool, such as a wall at the minimizer. And at this constant step, the
 # last point of the subgradient method is truly worse than the mean, which is why
-# [chapter 18](18_subgradient_methods.ipynb) averages.
+# [chapter 18](18_subgradient_methods.ipynb#three-lines-of-proof) averages.
 #
 # ## How loose are the book's bounds?
 #
@@ -605,8 +610,8 @@ plots.table(["Chapter", "Bound", "1 step", "3 steps", "7 steps"], rows)
 # %% [markdown]
 # A few are exact, and by seven steps most of the sublinear ones give away no more than a factor of about two. That is a small
 # price for a proof that fits in five lines and holds for every $k$. A bound with a linear rate has
-# more to lose, since a factor that is slightly too large at each step compounds. The linear rate of
-# gradient descent, for one, lets the gap fall only as fast as the distance, when in truth it falls
+# more to lose, since a factor that is slightly too large at each step compounds. The [linear rate of
+# gradient descent](04_gradient_descent.ipynb#theorem-linear-rate), for one, lets the gap fall only as fast as the distance, when in truth it falls
 # more like the square.
 #
 # ## Pitfalls
@@ -698,7 +703,7 @@ guarantee_table("27", seed)
 # **Exercise X-27.1** · ★☆☆
 #
 # The rows of `x` and `g`, and the entries of `f`, are two or more samples. Write `least_slack(x, g, f, L)`, which returns the least
-# amount by which the interpolation inequality holds, over all $i \ne j$. It is negative exactly when no convex, $L$-smooth function
+# amount by which [the interpolation inequality](27_performance_estimation.ipynb#equation-interpolation) holds, over all $i \ne j$. It is negative exactly when no convex, $L$-smooth function
 # passes through the samples.
 #
 # <details>
@@ -960,4 +965,4 @@ check("X-27.5", prove_exact_rate)
 #
 # - Drori and Teboulle (2014) introduced the idea, in "Performance of first-order methods for smooth
 #   convex minimization: a novel approach".
-# - Taylor and others (2017) made it exact, with the interpolation theorem.
+# - Taylor and others (2017) made it exact, with the [interpolation theorem](27_performance_estimation.ipynb#theorem-interpolation).

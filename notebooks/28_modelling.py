@@ -89,6 +89,8 @@ plots.show(
 # metre, and where it is above we *fill*, at 8. The road is 10 m wide, so we count 925 cubic metres
 # for each metre of depth at a station. With $t_+ = \max(t, 0)$, the model is
 #
+# <a id="equation-road"></a>
+#
 # $$
 # \begin{aligned}
 # \text{minimize} \quad & 925 \textstyle\sum_i \big(12\,(g_i - h_i)_+ + 8\,(h_i - g_i)_+\big) \\
@@ -101,7 +103,7 @@ plots.show(
 #
 # **CVXPY** lets us type the model almost as it stands. A `Variable` is a decision, and a
 # `Parameter` is a datum that we mean to change. `cvxpy_solver()` hands the result to the
-# interior-point method of [chapter 26](26_interior_point.ipynb).
+# interior-point method of [chapter 26](26_interior_point.ipynb#the-method-that-people-use).
 
 # %%
 h, grade = cp.Variable(n), cp.Parameter(value=5)  # metres, and percent
@@ -218,7 +220,7 @@ print(f"proved convex as a root: {as_a_root.is_convex()}; as a norm: {as_a_norm.
 # <summary>Always, since both parts are convex.</summary>
 #
 # **No.** With $f(x) = x^2 - 1$, the square has two separate valleys. Where $f$ is negative, the
-# square is falling, and the theorem does not apply.
+# square is falling, and [the theorem](28_modelling.ipynb#theorem-composition) does not apply.
 #
 # </details>
 #
@@ -240,7 +242,7 @@ print(f"proved convex as a root: {as_a_root.is_convex()}; as a norm: {as_a_norm.
 # %% [markdown]
 # ## What the solver is given
 #
-# Our solver knows nothing of `abs` or `pos`. They are removed by the trick that chapter 26 played on
+# Our solver knows nothing of `abs` or `pos`. They are removed by the trick that [chapter 26](26_interior_point.ipynb#a-portfolio-that-distrusts-its-data) played on
 # a norm. Replace a convex term $f(x)$ by a new variable $t$, and add the constraint $f(x) \le t$,
 # which says that $(x, t)$ lies in the **epigraph** of $f$. For many atoms, that takes only cones.
 #
@@ -258,7 +260,7 @@ print(f"proved convex as a root: {as_a_root.is_convex()}; as a norm: {as_a_norm.
 # and no constraint breaks, nor does the cost rise. So the conditions that prove a model convex also
 # prove its translation right.
 #
-# Here is the translation of our road. It has chapter 26's form, to minimize $c^\top x$ with $b - Ax$
+# Here is the translation of [our road](28_modelling.ipynb#equation-road). It has [chapter 26's](26_interior_point.ipynb#two-programs-with-no-corners) form, to minimize $c^\top x$ with $b - Ax$
 # in a cone, and so we can solve it ourselves. Its only cones are those of a linear program.
 
 # %%
@@ -285,7 +287,7 @@ plots.show(
 # ## Why so much?
 #
 # The client finds six million a lot, and asks what a steeper road would save. We need not solve
-# again to bound that, for [chapter 23](23_kkt.ipynb) showed that multipliers are prices.
+# again to bound that, for [chapter 23](23_kkt.ipynb#multipliers-are-prices) showed that multipliers are prices.
 #
 # > **Theorem (Prices bound the savings).** Let $v(u)$ be the least value of $f$ when the inequalities
 # > $c(x) \le 0$ of a problem are moved to $c(x) \le u$. If $v(0)$ is finite, and their multipliers
@@ -326,7 +328,7 @@ plots.show(
 
 # %% [markdown] tags=["question"]
 # > **Question.** The price of the grade is about 1.1 million a point. The client now wants 3% in
-# > place of 5%. What does the theorem say that this adds?
+# > place of 5%. What does [the theorem](28_modelling.ipynb#theorem-prices-bound-the-savings) say that this adds?
 #
 # <details>
 # <summary>At most about 2.2 million.</summary>
@@ -362,7 +364,7 @@ strict.solve(solver=solver)
 print(strict.status)
 
 # %% [markdown]
-# Nobody wants that word for an answer. They want to know which rules clash. As in chapter 26, the
+# Nobody wants that word for an answer. They want to know which rules clash. As in [chapter 26](26_interior_point.ipynb#pitfall-infeasible-is-a-claim-so-ask-for-the-proof), the
 # solver has a **certificate**: weights with which the constraints add up to something absurd. It
 # leaves them in `dual_value`. But an interior-point method tends to put some weight on every
 # constraint that can take part, and such a proof is hard to read.
@@ -467,7 +469,7 @@ plots.show(
 #
 # ## How sure are you?
 #
-# Put the limit on depth aside, and go back to the first road. We forgot to ask where the fill comes
+# Put the limit on depth aside, and go back to [the first road](28_modelling.ipynb#equation-road). We forgot to ask where the fill comes
 # from. It must come out of our own cuttings, and only a share $a_i$ of what we dig at station $i$ is
 # fit to build on. Give the depths of cut and fill their own variables $x, y \ge 0$, with
 # $h = g - x + y$. The new rule is
@@ -1103,7 +1105,7 @@ def cameras(costs, streets):
 # <summary>Solution</summary>
 #
 # Each chosen camera costs at least the tolls of its streets, and every street is counted at least
-# once. That is weak duality for the relaxation, whose multipliers are the best tolls and add up to
+# once. That is [weak duality](23_kkt.ipynb#theorem-weak-duality) for the relaxation, whose multipliers are the best tolls and add up to
 # its value. One end of each street has a fraction of a half or more. Rounding those up and the rest
 # down at most doubles the cost. Fractions of exactly a half are common, so allow for rounding error.
 #
@@ -1128,6 +1130,6 @@ check("X-28.9", cameras)
 # - CVXPY's guide states the [rules of disciplined convex programming](https://www.cvxpy.org/tutorial/dcp/index.html),
 #   and lists [the atoms](https://www.cvxpy.org/functions/index.html) with their curvature and sign.
 #   Look there first when a convex model is rejected.
-# - [Chapter 26](26_interior_point.ipynb) has a robust portfolio, and a semidefinite relaxation with a
+# - [Chapter 26](26_interior_point.ipynb#two-programs-with-no-corners) has a robust portfolio, and a semidefinite relaxation with a
 #   rounding that is proved to be good.
 # - The [manual](../book/manual/programs.md) gives the options and the outcomes of `cvxpy_solver`.

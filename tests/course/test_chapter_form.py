@@ -4,13 +4,15 @@ import re
 from functools import cache
 
 import pytest
+from docutils.nodes import make_id
 
-from optlib.course.boxes import anchor, labels
+from optlib.course.boxes import labels
 from optlib.course.chapters import chapters, exercise_cells, tags
 from optlib.course.exercise import exercises
 from optlib.course.guarantee import guarantees
 from optlib.course.index import methods
 from optlib.course.verification import where_proved
+from optlib.tooling.numbering import numbers
 
 pytestmark = pytest.mark.parametrize("chapter", chapters(), ids=lambda c: f"ch{c.number}")
 ROLES = ("given", "stub", "solution", "check")
@@ -93,9 +95,20 @@ def test_each_guarantee_says_where_it_is_proved(chapter):
         assert entry.proof in ids or not entry.is_answer, entry.ids
 
 
+def test_the_text_is_true_of_a_slider_in_print(chapter):
+    # On paper a slider is a strip of frames. Captions are strings, so read the whole source.
+    text = re.sub(r'\s*\n[#>"\s]*', " ", chapter.path.read_text(encoding="utf-8"))
+    named = r"(?i:(?<![.\w])sliders?\b(?!\())"
+    order = r"(?:[.:;] |\")(?:Drag|Slide|Scrub)\b|, (?:drag|slide|scrub) the\b"
+    assert not re.findall(f"(?:{named}|{order}).{{0,40}}", text)
+
+
 @cache
 def anchors(number):
-    cells = chapters([number])[0].read().cells
-    boxes = labels("\n\n".join(cell.source for cell in cells))
+    [chapter] = chapters([number])
+    cells = chapter.read().cells
+    prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    sections = map(make_id, re.findall(r"(?m)^##+ (.+)", prose))
     tagged = [tag.partition(":")[2] for cell in cells for tag in tags(cell)]
-    return {*map(anchor, boxes), *tagged, *(id for g in guarantees(number) for id in g.ids)}
+    proved = [id for entry in guarantees(number) for id in entry.ids]
+    return {*numbers(chapter), *sections, *tagged, *proved}
