@@ -54,7 +54,7 @@ jobs:
               text = re.sub(rf"(?m)^{key}: *$", f"{key}: {json.dumps(value)}", text)
           path.write_text(text, encoding="utf-8")
       - name: Build the book
-        run: make book
+        run: make book ARGS=--pdf
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html

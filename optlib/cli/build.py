@@ -10,6 +10,7 @@ from typing import Any
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("numbers", nargs="*", metavar="NN", help="chapters (default: all)")
     parser.add_argument("--out", type=Path, metavar="DIR", help="default: _build/html")
+    parser.add_argument("--pdf", action="store_true", help="also print it as one PDF, in Chromium")
     parser.add_argument(
         "-p",
         "--parameter",
@@ -27,7 +28,7 @@ def execute(options: argparse.Namespace) -> int:
 
     parameters = {name: _value(text) for name, text in options.parameter}
     try:
-        out = build(options.numbers, out=options.out, parameters=parameters)
+        out = build(options.numbers, out=options.out, parameters=parameters, pdf=options.pdf)
     except BuildFailed as failure:
         print(f"optlib build: {failure}\n\nThe last good book is unchanged.", file=sys.stderr)
         return 1

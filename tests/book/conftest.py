@@ -11,6 +11,8 @@ from pathlib import Path
 import pytest
 
 from optlib.course.chapters import source_root
+from optlib.course.errors import BadInput
+from optlib.tooling.browser import find_browser
 
 HEADER = """\
 # ---
@@ -100,16 +102,23 @@ def book(pytestconfig):
     return source_root() / "_build" / "html"
 
 
+@pytest.fixture(scope="session")
+def chromium():
+    pytest.importorskip("playwright.sync_api")
+    try:
+        return find_browser()
+    except BadInput as missing:
+        pytest.skip(str(missing))
+
+
 @pytest.fixture(scope="module")
-def browser():
+def browser(chromium):
     playwright = pytest.importorskip("playwright.sync_api")
-    names = ("chromium", "chromium-browser", "google-chrome")
-    with playwright.sync_playwright() as driver:
-        found = next(filter(None, map(shutil.which, names)), driver.chromium.executable_path)
-        if not Path(found).exists():
-            pytest.skip("no browser: install Chromium, or run `playwright install chromium`")
-        with driver.chromium.launch(executable_path=found) as launched:
-            yield launched
+    with (
+        playwright.sync_playwright() as driver,
+        driver.chromium.launch(executable_path=chromium) as launched,
+    ):
+        yield launched
 
 
 @pytest.fixture(scope="module")

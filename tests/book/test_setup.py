@@ -18,7 +18,7 @@ def read(name):
 
 PROJECT = tomllib.loads(read("pyproject.toml"))["project"]
 EXTRAS = PROJECT["optional-dependencies"]
-NEEDED = [*PROJECT["dependencies"], *EXTRAS["book"], *EXTRAS["dev"]]
+NEEDED = [*PROJECT["dependencies"], *EXTRAS["book"], *EXTRAS["dev"], *EXTRAS["pdf"]]
 
 
 def test_conda_environment_has_the_same_ranges_and_installs_the_rest():

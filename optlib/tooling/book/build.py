@@ -15,6 +15,7 @@ from optlib.tooling.book.parameters import data_digest
 from optlib.tooling.book.publishing import check_destination, publish
 from optlib.tooling.book.rendering import render, rendered
 from optlib.tooling.book.staging import stage
+from optlib.tooling.browser import find_browser
 from optlib.tooling.files import LIBRARY, build_folder, digest, exclusive, read_tree, write
 from optlib.tooling.hosting import Hosting
 from optlib.tooling.workbook import workbook
@@ -26,6 +27,7 @@ def build(
     out: Path | None = None,
     parameters: Mapping[str, Any] | None = None,
     root: Path | None = None,
+    pdf: bool = False,
 ) -> Path:
     """Execute the stale chapters among those chosen, render them, and return the book's folder."""
     root = root or source_root()
@@ -33,6 +35,10 @@ def build(
     out = out or folder / "html"
     check_destination(out)
     hosting = Hosting.read(root)
+    if pdf:  # what is missing is reported before any chapter runs
+        from optlib.tooling.book.pdf.edition import with_pdf
+
+        browser = find_browser()
     # A look at one chapter should not cost the whole book its rendered pages.
     work = folder / "sphinx" / ("whole" if chosen == chapters(root=root) else "part")
     with exclusive(folder):
@@ -53,7 +59,8 @@ def build(
             check_links(pages, files)
             publish(files, work / "book")
             write(stamp, inputs)
-        publish(read_tree(work / "book"), out)
+        files = read_tree(work / "book")
+        publish(with_pdf(files, hosting.site, browser, work / "pdf") if pdf else files, out)
     return out
 
 
