@@ -20,7 +20,7 @@ function containFormulas(formulas) {
 }
 
 // A box that scrolls sideways has a shadow on each side where there is more to see.
-const SCROLLERS = "div.math, span.wide, pre, .pst-scrollable-table-container, .frames, .chapter-map, .guarantees td";
+const SCROLLERS = "div.math > mjx-container, span.wide, pre, .pst-scrollable-table-container, .frames, .chapter-map, .guarantees td";
 function markScrollers(boxes) {
   const hidden = boxes.map((box) => [box.scrollLeft, box.scrollWidth - box.clientWidth - box.scrollLeft]);
   boxes.forEach((box, i) => {
@@ -73,6 +73,7 @@ async function showPreview({ target }) {
 }
 addEventListener("mouseover", showPreview);
 addEventListener("focusin", showPreview);
+addEventListener("focusout", ({ target }) => target === previewed && !preview.matches(":hover") && showPreview({ target: document }));
 addEventListener("keydown", ({ key }) => key === "Escape" && (preview.hidden = true));
 addEventListener("wheel", ({ target }) => preview.contains(target) || (preview.hidden = true), { passive: true });
 
@@ -128,9 +129,7 @@ addEventListener("scroll", ({ target }) => target.matches?.(SCROLLERS) && markSc
 addEventListener("typeset", ({ detail }) => {
   const shown = detail.filter(Formulas.isUnfolded);
   containFormulas(shown);
-  markScrollers([...new Set(shown.map((formula) => formula.closest(SCROLLERS)).filter(Boolean))]);
+  markScrollers([...new Set(shown.map((formula) => formula.firstElementChild?.closest(SCROLLERS)).filter(Boolean))]);
 });
-Formulas.first.then(() => document.fonts.ready).then(() => {
-  fitToWidth();
-  revealTarget();
-});
+Formulas.first.then(revealTarget);
+Formulas.laidOut.then(() => fitToWidth());

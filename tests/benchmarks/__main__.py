@@ -1,7 +1,8 @@
 """Run benchmarks, and record them in the manual.
 
 Each module here that has `run(options) -> str` is a benchmark. It returns a Markdown section: a
-`## ` heading, its table and its method. `options.data` is the folder of public problems, or None.
+`## ` heading, its table and its method. `options.data` is the folder of public problems, or None,
+and `options.release` a checkout of the first edition, with its book built.
 """
 
 import argparse
@@ -48,6 +49,7 @@ def main():
     parser = argparse.ArgumentParser(prog="python -m tests.benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"of {', '.join(names())}")
     parser.add_argument("--data", type=Path, metavar="DIR", help="the folder of public problems")
+    parser.add_argument("--release", type=Path, metavar="DIR", help="a checkout to compare with")
     parser.add_argument("--write", action="store_true", help=f"update {PAGE.name}")
     options = parser.parse_args()
     if unknown := sorted(set(options.names) - set(names())):
@@ -56,8 +58,9 @@ def main():
         parser.error(f"there is no folder {options.data}")
     for name in options.names or names():
         module = importlib.import_module(f"tests.benchmarks.{name}")
-        reads_data = "options.data" in (HERE / f"{name}.py").read_text(encoding="utf-8")
-        command = f"{parser.prog} {name}{' --data DIR' if reads_data else ''}"
+        text = (HERE / f"{name}.py").read_text(encoding="utf-8")
+        flags = [f"--{flag} DIR" for flag in ("data", "release") if f"options.{flag}" in text]
+        command = " ".join([parser.prog, name, *flags])
         section = f"{module.run(options).strip()}\n\nMeasured by `{command}` on {hardware()}."
         print(section, end="\n\n", flush=True)
         if options.write:

@@ -34,7 +34,7 @@ RAW_TEX = r"""() => {
     return found;
 }"""
 CUT_OFF = """() => [...document.querySelector('article')
-    .querySelectorAll('pre, div.math, .pst-scrollable-table-container')]
+    .querySelectorAll('pre, div.math > mjx-container, .pst-scrollable-table-container')]
     .filter(box => box.checkVisibility() && box.scrollWidth > box.clientWidth + 2)
     .map(box => box.textContent.slice(0, 80))"""
 OUT_OF_VIEW = """async ids => {

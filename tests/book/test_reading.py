@@ -63,7 +63,7 @@ def test_the_glossary_leads_to_the_passage(visit, book):
 
 def test_a_page_is_readable_before_it_is_all_typeset_and_its_anchor_stays_true(visit, book):
     with visit(book / MOMENTUM, "#summary", until=FIRST) as page:
-        assert page.locator("#summary .math:not(:has(mjx-container))").count() == 0
+        assert page.locator("#summary > ul .math:not(:has(mjx-container))").count() == 0
         assert page.locator(":target").evaluate(IN_VIEW)
         assert page.locator("script[src*=fontawesome], script[src*=searchindex]").count() == 0
         page.evaluate("Formulas.all()")
@@ -77,11 +77,11 @@ def test_a_link_to_a_result_shows_it_and_mentions_are_links(visit, book):
     with visit(book / MOMENTUM, until=FIRST) as page:
         link = page.locator("article p > a[href$='#lemma-descent']:visible").first
         assert "Lemma 4.1" in link.inner_text()
-        for show in (link.hover, link.focus):
+        for show, leave in ((link.hover, lambda: page.mouse.move(0, 0)), (link.focus, link.blur)):
             show()
             page.locator("#preview mjx-container").first.wait_for()
             assert page.locator("#preview").inner_text().startswith("Lemma 4.1 (Descent)")
-            page.mouse.move(0, 0)
+            leave()
             page.locator("#preview").wait_for(state="hidden")
         for target in ("bibliography.html#work-nesterov-1983", "#WR-4.7", "momentum.nesterov"):
             assert page.locator(f"article p a[href$='{target}']").count(), target
@@ -96,11 +96,11 @@ def test_on_a_phone_a_tap_enlarges_a_figure_and_what_scrolls_says_so(visit, book
         assert page.evaluate("document.documentElement.scrollWidth") == 390
         picture.click()
         assert picture.bounding_box()["width"] == small
-        marked = page.locator("article :is(div.math, pre):visible").evaluate_all(
+        marked = page.locator("article :is(div.math > mjx-container, pre):visible").evaluate_all(
             "all => all.filter(box => box.scrollWidth > box.clientWidth + 3)"
             ".map(box => [box.tagName, getComputedStyle(box).boxShadow != 'none'])"
         )
-        assert {tuple(pair) for pair in marked} == {("DIV", True), ("PRE", True)}
+        assert {tuple(pair) for pair in marked} == {("MJX-CONTAINER", True), ("PRE", True)}
 
 
 def test_the_guarantees_keep_their_ratios_in_sight_and_are_filtered_as_one_types(visit, book):

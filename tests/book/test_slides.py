@@ -21,7 +21,8 @@ FAULTS = """() => Reveal.getSlides().flatMap((slide, number) => {
             || box.top < frame.top || box.left < frame.left - 1);
     };
     const faults = {
-        overflow: [...parts].some(isOutside) || frame.bottom > innerHeight || frame.right > innerWidth,
+        overflow: [...parts].some(isOutside) || frame.bottom > innerHeight
+            || frame.right > innerWidth,
         tiny: parseFloat(getComputedStyle(body).fontSize) < 15,
         tex: slide.querySelector('mjx-merror') || /\\\\[(\\[]|\\$(?!\\d)/.test(body.innerText),
         picture: [...slide.querySelectorAll('img')].some(picture => !picture.naturalWidth),
