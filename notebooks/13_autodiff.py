@@ -173,7 +173,7 @@ for v in ((1, 0), (0, 1)):
 
 # %% [markdown] tags=["method:chain-rule-backpropagation"]
 # This is **forward mode**, which the library calls `jvp`, for Jacobian-vector product. There is no
-# $\delta$ and no cancellation, so the first fault is cured but the second is not: one run gives the
+# $\delta$ and no cancellation, so the second fault is cured but the first is not: one run gives the
 # slope in one direction, and a gradient takes $d$ runs.
 #
 # ## Multiply from the other end
