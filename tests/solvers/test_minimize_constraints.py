@@ -44,6 +44,15 @@ def test_every_form_gives_the_point_and_the_multipliers(constraints, jac, method
 
 
 @both
+def test_a_start_where_the_objective_is_flat_costs_no_more_than_one_nearby(method):
+    constraints = [at_least(lambda x: x[0] - 2), {"type": "eq", "fun": lambda x: x.sum() - 1}]
+    starts = ([0, 0], [0.5, 0.5])
+    flat, near = (minimize(square, x, constraints=constraints, method=method) for x in starts)
+    assert flat.success
+    assert flat.nfev <= 3 * near.nfev
+
+
+@both
 def test_redundant_constraints_and_more_equations_than_variables(method):
     rows = LinearConstraint([[1, 1], [2, 2], [1, 1], [0, 0]], [2, 4, 2, 0], [2, 4, 2, 0])
     result = minimize(

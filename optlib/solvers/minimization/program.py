@@ -150,7 +150,7 @@ class Program:
             1 / 2 if rough and self.differences and self.differences.scheme == "2-point" else 1 / 3
         )
         units = _power_of_two(self.sizes)
-        height = float(_power_of_two(abs(self.gradient(x, power) * units).max()))
+        height = float(_power_of_two(self._slope(x, units, power)))
         slopes = abs(self.jacobian(x) * units).max(axis=1)
         rows = _power_of_two(np.where(slopes > 0, slopes, abs(self.constraints.values(x))))
         f = Function(
@@ -164,6 +164,15 @@ class Program:
         )
         box = Box(self.lower / units, self.upper / units)
         return Scaled(f, constraints, box, units, height, rows)
+
+    def _slope(self, x: Vector, units: Vector, power: float) -> float:
+        """Where f is stationary a difference is all error, and a chord is the better guide."""
+        slope = float(abs(self.gradient(x, power) * units).max())
+        if not self.differences:
+            return slope
+        nearby = np.clip(x + 1e-3 * units, self.lower, self.upper)
+        chord = abs(self.f(nearby) - self.f(x)) / 1e-3 / x.size
+        return 1e3 * chord if 1e3 * slope < chord < math.inf else slope
 
     def _widths(self) -> Vector:
         return np.where(self.lower < self.upper, self.upper - self.lower, math.inf)
