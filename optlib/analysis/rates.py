@@ -97,9 +97,9 @@ def _above_noise(values: ArrayLike, floor: float | None) -> Vector:
         largest = errors.max()
         least = errors[errors > 0].min(initial=largest)
         stuck = least < 1e-8 * largest and np.any(np.diff(errors[errors <= 100 * least]) >= 0)
-        floor = max(1e-14 * largest, 100 * least if stuck else 0.0, 0.0)
+        floor = max(1e-14 * float(largest), 100 * float(least) if stuck else 0.0, 0.0)
     floor = as_positive(floor, "floor", or_zero=True)
-    if errors.min() < -max(floor, 1e-8 * errors.max()):
+    if errors.min() < -max(floor, 1e-8 * float(errors.max())):
         raise ValueError("errors must not be negative: pass distances, gaps or residuals")
     errors = errors[errors > floor]
     if len(errors) < 4:

@@ -259,7 +259,7 @@ def _shared_by_ties(x: Any, out: Any, axis: Any) -> Any:
     return ties / ties.sum(axis, keepdims=True)
 
 
-def _length(x: Any, axis: Any, keepdims: bool) -> Any:
+def _length(x: Any, axis: Any, keepdims: Any) -> Any:
     scale = _off_zero(np.max(np.abs(x), axis, keepdims=keepdims, initial=0.0))
     return scale * np.sqrt(np.sum((x / scale) ** 2, axis, keepdims=keepdims))
 

@@ -185,7 +185,7 @@ def shifted_step(curvatures: Vector, g: Vector, radius: float, growth: float = 0
 
     1/|p| is concave in the shift, so Newton's method climbs to it from below without overshooting.
     """
-    least = max(0.0, -curvatures.min())
+    least = max(0.0, -float(curvatures.min()))
     radius, p, felt = radius + growth * least, np.zeros_like(g), g != 0
     gaps, g = curvatures[felt] + least, g[felt]
     # The shift beyond `least` is kept apart, as it may be too small to change their sum.

@@ -23,7 +23,7 @@ def _keeps(value: ArrayLike, limit: ArrayLike, size: float, complaint: str) -> N
     expect_at_most(value, limit, complaint, TOLERANCE * size)
 
 
-def _matched(value: float, slips: Mapping[str, float]) -> str:
+def _matched(value: float, slips: Mapping[str, Any]) -> str:
     """The diagnosis of the first slip that would give this value, with a space before it."""
     matching = (t for t, slip in slips.items() if math.isclose(value, slip, rel_tol=TOLERANCE))
     return next((f" {text}" for text in matching), "")
@@ -181,7 +181,7 @@ def safe_fields(answer: Any, rng: Generator) -> None:
         worth = mean - gamma * covariance @ best / math.sqrt(best @ covariance @ best)
         rents, need = 100 * (worth + (best == 0)), float(worth @ best)
         x = array(answer(rents, mean, covariance, need, risk), "the hectares", (valleys,))
-        _keeps(-x, 0, best.max(), "You rent a negative area.")
+        _keeps(-x, 0, float(best.max()), "You rent a negative area.")
         expected, deviation = float(mean @ x), math.sqrt(x @ covariance @ x)
         margins = {
             "You planned for the mean harvest.": 0,

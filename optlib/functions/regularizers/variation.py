@@ -97,7 +97,7 @@ class TotalVariation2D(Regularizer):
             slopes, previous_slopes = _differences(x), slopes
 
     def _value(self, x: Vector) -> float:
-        return self.weight * _lengths(_differences(_of_dimension(x, 2))).sum()
+        return self.weight * float(_lengths(_differences(_of_dimension(x, 2))).sum())
 
     def _prox(self, v: Vector, step: float) -> Vector:
         for x, gap in islice(self.approximations(v, step), 0, self.max_iter, 5):

@@ -150,7 +150,7 @@ class Program:
             1 / 2 if rough and self.differences and self.differences.scheme == "2-point" else 1 / 3
         )
         units = _power_of_two(self.sizes)
-        height = float(_power_of_two(self._slope(x, units, power)))
+        height = float(_power_of_two(np.asarray(self._slope(x, units, power))))
         slopes = abs(self.jacobian(x) * units).max(axis=1)
         rows = _power_of_two(np.where(slopes > 0, slopes, abs(self.constraints.values(x))))
         f = Function(
