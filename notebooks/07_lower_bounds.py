@@ -978,7 +978,8 @@ check("X-07.4", prove_one_step)
 # **Exercise X-07.5** · ★★☆
 #
 # The ridge regression below learns to tell sevens from the other handwritten digits. On the endless chain with the same $\mu$ and $L$,
-# forty gradients leave every span method at least $q^{40} R$ from the minimizer. Race this chapter's four methods on `sevens`, from 0.
+# forty gradients leave every span method at least $q^{40} R$ from the minimizer. Race gradient descent, Nesterov's method, the heavy ball and
+# conjugate gradients on `sevens`, from 0.
 # Then write `under_the_floor(f, mu, L)`, which returns a point within a *tenth* of that distance. The checker picks the digit, and
 # gives you `f` with `f.grad` and `f.hessp`. You may call those two forty times in all, and use any method of the library.
 # Why is [the theorem](07_lower_bounds.ipynb#theorem-strongly-convex-lower-bound) not refuted?

@@ -172,7 +172,16 @@ def _katyusha_constants(n: int, mu: float, L: float) -> tuple[float, float, Vect
 
 
 def katyusha_gap(rounds: Any, n: int, mu: float, L: float, gap0: float, R: float) -> Any:
-    """A bound on the expected gap of Katyusha's snapshots."""
+    """A bound on the expected gap of Katyusha's snapshots.
+
+    Let s = 1 + eta mu, and P = (1 - 2 tau) gap(y) + tau |z - x_*|^2 / eta. Lemma 2.7 of Allen-Zhu
+    (arXiv:1603.05953v6) says of one step that, in expectation,
+
+        (2 - s (1 - 2 tau)) gap(y+) + s P+ <= gap(snapshot) + P.
+
+    Add up a round with the weights s^j, whose sum is W. The P telescope, and by convexity
+    W gap(snapshot) + P falls by the factor q.
+    """
     tau, eta, weights = _katyusha_constants(n, mu, L)
     q = min((1 + eta * mu) ** (2 * n), 2 - (1 + eta * mu) * (1 - 2 * tau))
     return (gap0 + ((1 - 2 * tau) * gap0 + tau * R**2 / eta) / weights.sum()) / q**rounds
@@ -199,7 +208,7 @@ def _without_momentum(f: Any, x0: Vector, L: float, mu: float, rng: Any) -> Iter
 @guarantee(
     "X-11-katyusha",
     name="Katyusha",
-    proof="Allen-Zhu (2017)",
+    proof="Lemma 2.7 of Allen-Zhu (2017), summed over a round",
     assumptions=r"$\mu$-strongly convex, $L_{\max}$-smooth terms, the chapter's $\tau$ and $\eta$",
     claim=r"the expected gap after $t$ rounds is $O(q^{-t})$, with $q = \min((1 + \eta\mu)^{2n}, "
     r"2 - (1 + \eta\mu)(1 - 2\tau))$; the steps are proximal ones for "

@@ -412,7 +412,7 @@ def block_step(x: Vector, g: Vector, curvatures: Vector, block: list[int], r: An
 @guarantee(
     "X-12-blocks",
     name="A step in a block",
-    assumptions=r"convex $f$, $r$ separable over the blocks, the step $1/L_B$, "
+    assumptions=r"convex $f$ and $r$, with $r$ separable over the blocks, the step $1/L_B$, "
     r"$L_B = \sum_{j \in B} L_j$",
     claim=r"a proximal gradient step in the block lowers $f + r$ by at least "
     r"$L_B \lVert x^+ - x \rVert^2/2$; with blocks of one it is coordinate descent",

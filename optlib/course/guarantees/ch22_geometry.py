@@ -25,7 +25,8 @@ def first_velocity(before: Vector, after: Vector, dt: float) -> Vector:
     "X-22-relatives",
     name="The flow and the natural gradient",
     proof=r"$\nabla\phi(x_t)$ moves on a straight line; differentiate it",
-    assumptions=r"A linear $f$, a start inside the domain of $\phi$",
+    assumptions=r"A linear $f$, a start inside the domain of $\phi$, and times at which the flow "
+    "still exists",
     claim=r"Mirror descent with the step $\alpha$ samples the mirror flow at the times $k\alpha$, "
     "and the natural gradient steps along that flow's tangent. On a simplex, or its analogue for "
     "matrices, the certificate is the gap",

@@ -52,7 +52,7 @@ def _all_equations(method: Method) -> dict[str, Method]:
     name="How far the springs stretch",
     proof=r"The forces are one proximal step on the dual from 0, so no longer than $\nu_*$",
     assumptions=r"A convex program with the multipliers $\nu_*$, exact inner solves; $v$ holds the "
-    "violations",
+    r"violations, and $k \ge 1$",
     claim=r"$\lVert v(x_k) \rVert \le \lVert \nu_* \rVert/\rho_k$ and $f(x_k) \le f_*$, and the "
     r"forces $\rho_k v(x_k)$ balance $\nabla f(x_k)$",
     bound=sag,
@@ -92,8 +92,8 @@ def _next_round(rho: float, nu: float, target: float) -> tuple[float, float, flo
     name="When the weight grows",
     proof="By definition",
     assumptions=r"$f = x^2/2$ with $x = 1$, `growth=3`",
-    claim=r"A round that halves the violation updates $\nu$, and any other triples $\rho$. So "
-    r"$\rho$ stops growing once it passes 1",
+    claim=r"The first round updates $\nu$, as does one that halves the violation of the last "
+    r"update. Any other triples $\rho$, which so stops growing once it passes 1",
     bound=_next_round,
     faults=[
         {"method": quadratic_penalty},
@@ -168,10 +168,11 @@ def next_angle(angle: float) -> float:
     "X-24-sqp-guards",
     name="The guards of SQP",
     proof="Tested only",
-    assumptions=r"$f = 2 \lVert x \rVert^2 - x_1$ on a circle about 0, $B = I$",
+    assumptions=r"$f = 2 \lVert x \rVert^2 - x_1$ on a circle about 0, $B = I$; for the "
+    r"second claim, the radius 5, the bounds $\pm 6$ and a start in $[0.2, 0.5]^2$",
     claim=r"From a small angle $\theta$ on the unit circle, where the merit rejects the whole "
-    r"step, the bent step ends within $\theta^3$ of $x_*$. If the linearized constraint cannot be "
-    "met within the bounds, the violation is halved first",
+    r"step, the bent step ends within $\theta^3$ of $x_*$. When the linearized constraint cannot "
+    "be met within the bounds, the violation is halved first",
     bound=next_angle,
     faults=[{"method": lambda f, x0, constraints, box=None: equality_sqp(f, x0, constraints)}],
 )

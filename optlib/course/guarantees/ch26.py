@@ -73,7 +73,8 @@ def gap_on_the_path(rng: Generator, bound: Bound = central_gap) -> Iterator[Comp
     name="Short steps",
     assumptions=r"As above, a start on the path, and $\mu_k = (1 - 0.1/\sqrt\theta)^k \mu_0$. "
     "The chapter's proof is for the orthant",
-    claim=r"The decrement stays under 0.1, and the gap under $(\theta + 0.1\sqrt\theta)\mu_k$: "
+    claim="After each Newton step the decrement is under 0.1, and the gap at most "
+    r"$(\theta + 0.1\sqrt\theta)\mu_k$: "
     r"about $10\sqrt\theta \ln(\theta\mu_0/\varepsilon)$ steps reach $\varepsilon$",
     bound=short_step_gap,
     proof="Theorem (Short steps)",
