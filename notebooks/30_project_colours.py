@@ -40,7 +40,7 @@ seed = 0  # draws the practice instance
 # [danielbuechele](https://www.flickr.com/photos/danielbuechele/), and links the flower to the pages
 # of [vultilion](https://www.flickr.com/photos/vultilion/). Here they are cropped and recoloured.
 #
-# An instance takes a random crop of each. From the flower it draws 32 paints, with supplies
+# An instance takes a random crop of each. From the flower it draws 128 paints, with supplies
 # $s_j > 0$ that add up to 1. From the pagoda it draws $n = 200$ pixels to be the customers. Paint
 # $j$ costs pixel $i$ its price $p_j$ plus $c_{ij}$, the squared distance between their colours in
 # the unit cube of red, green and blue. The pixel buys a mixture, in which the weight of paint $j$
@@ -61,7 +61,7 @@ seed = 0  # draws the practice instance
 # %%
 market = Market(seed)
 demand, supply, budget = market.arguments()
-free = np.zeros(32)
+free = np.zeros(128)
 bill, shares = demand(free, 0.002)
 print(f"when paint is free, the most wanted takes {shares.max():.0%} of the demand")
 print(f"its share of the supply is {supply[shares.argmax()]:.1%}")
@@ -72,17 +72,20 @@ print(f"its share of the supply is {supply[shares.argmax()]:.1%}")
 # You may ask at any temperature, but your prices are judged at $t = 0.002$. The score is the share
 # of the paint that is **misplaced**, $\frac12 \|d(p) - s\|_1$, and anything under $10^{-7}$ counts
 # as $10^{-7}$. The tiers set limits on the **ratio** of your score to that of the book's method on
-# the same instance. For the picture, every pixel of the crop shops at your prices.
+# the same instance. For the picture, every pixel of the crop shops at your prices, and
+# `market.book_answer()` gives the book's to compare.
 
 # %%
 print(f"misplaced {market.score(free):.0%}, ratio {market.ratio(free):.0f}")
 
 # %%
-assert market.score(free) > 0.5
+book = market.book_answer()
+assert market.score(free) > 0.5 and market.score(book) < 0.05
 plots.show(
-    market.draw({"free paint": free}),
-    caption="With no prices, the pixels crowd onto a few paints, and most of the box is not used.",
-    alt="A pagoda under a pale sky, an orange flower on dark green, and the pagoda in few colours.",
+    market.draw({"free paint": free, "the book": book}),
+    caption="With no prices, the pixels crowd onto a few paints, and much of the box is hardly used. "
+    "At the book's prices, the pagoda takes on the colours of the flower.",
+    alt="A pagoda under a pale sky, an orange flower on dark green, and the pagoda repainted twice.",
 )
 
 # %% [markdown]
@@ -131,7 +134,7 @@ plots.show(
 #
 # **Exercise X-30.1** · ★☆☆
 #
-# Write `rough_prices(demand, supply, budget)`. It returns prices $p$ for 32 paints, at which the
+# Write `rough_prices(demand, supply, budget)`. It returns prices $p$ for 128 paints, at which the
 # pixels of a photograph buy them in the proportions `supply`. At the temperature $t$, pixel $i$
 # buys paint $j$ in proportion to $e^{-(c_{ij} + p_j)/t}$, where the costs $c_{ij}$ are hidden and
 # lie in $[0, 3]$. `demand(prices, t)` returns `(bill, shares)`: the mean over the pixels of
@@ -166,7 +169,7 @@ plots.show(
 
 # %% tags=["stub"]
 def rough_prices(demand, supply, budget):
-    """Return the 32 prices."""
+    """Return the 128 prices."""
     raise NotImplementedError
 
 
@@ -186,8 +189,8 @@ def rough_prices(demand, supply, budget):
 
 # %% tags=["solution"]
 def rough_prices(demand, supply, budget):
-    """Return the 32 prices."""
-    prices = np.zeros(32)
+    """Return the 128 prices."""
+    prices = np.zeros(128)
     for t in np.repeat([0.02, 0.002], budget // 2):
         prices += t * np.log(demand(prices, t)[1] / supply)
     return prices
@@ -201,7 +204,7 @@ check("X-30.1", rough_prices)
 #
 # **Exercise X-30.2** · ★★☆
 #
-# Write `good_prices(demand, supply, budget)`. It returns prices $p$ for 32 paints, at which the
+# Write `good_prices(demand, supply, budget)`. It returns prices $p$ for 128 paints, at which the
 # pixels of a photograph buy them in the proportions `supply`. At the temperature $t$, pixel $i$
 # buys paint $j$ in proportion to $e^{-(c_{ij} + p_j)/t}$, where the costs $c_{ij}$ are hidden and
 # lie in $[0, 3]$. `demand(prices, t)` returns `(bill, shares)`: the mean over the pixels of
@@ -223,11 +226,19 @@ check("X-30.1", rough_prices)
 # The answer at one temperature is a good start at a slightly lower one.
 #
 # </details>
+#
+# <details>
+# <summary>Hint 2</summary>
+#
+# A paint sells twice its supply. What rise in its price halves its $e^{-(c_{ij} + p_j)/t}$ for every
+# pixel at once?
+#
+# </details>
 
 
 # %% tags=["stub"]
 def good_prices(demand, supply, budget):
-    """Return the 32 prices."""
+    """Return the 128 prices."""
     raise NotImplementedError
 
 
@@ -245,8 +256,8 @@ def good_prices(demand, supply, budget):
 
 # %% tags=["solution"]
 def good_prices(demand, supply, budget):
-    """Return the 32 prices."""
-    prices = np.zeros(32)
+    """Return the 128 prices."""
+    prices = np.zeros(128)
     for t in np.maximum(np.geomspace(0.3, 0.0012, budget), 0.002):
         prices += t * np.log(demand(prices, t)[1] / supply)
     return prices
@@ -260,7 +271,7 @@ check("X-30.2", good_prices)
 #
 # **Exercise X-30.3** · ★★★
 #
-# Write `exact_prices(demand, supply, budget)`. It returns prices $p$ for 32 paints, at which the
+# Write `exact_prices(demand, supply, budget)`. It returns prices $p$ for 128 paints, at which the
 # pixels of a photograph buy them in the proportions `supply`. At the temperature $t$, pixel $i$
 # buys paint $j$ in proportion to $e^{-(c_{ij} + p_j)/t}$, where the costs $c_{ij}$ are hidden and
 # lie in $[0, 3]$. `demand(prices, t)` returns `(bill, shares)`: the mean over the pixels of
@@ -293,7 +304,7 @@ check("X-30.2", good_prices)
 
 # %% tags=["stub"]
 def exact_prices(demand, supply, budget):
-    """Return the 32 prices."""
+    """Return the 128 prices."""
     raise NotImplementedError
 
 
@@ -315,12 +326,12 @@ def exact_prices(demand, supply, budget):
 
 # %% tags=["solution"]
 def exact_prices(demand, supply, budget, warm_calls=30):
-    """Return the 32 prices."""
+    """Return the 128 prices."""
     from contextlib import suppress
 
     from optlib import minimize
 
-    start = np.zeros(32)
+    start = np.zeros(128)
     for t in np.geomspace(0.3, 0.002, warm_calls):
         start += t * np.log(demand(start, t)[1] / supply)
     scale, seen = np.sqrt(0.002 / supply), []
@@ -333,7 +344,7 @@ def exact_prices(demand, supply, budget, warm_calls=30):
 
     with suppress(RuntimeError):  # the budget is spent
         minimize(
-            objective, np.zeros(32), jac=True, method="L-BFGS-B", tol=1e-9, options={"maxcor": 50}
+            objective, np.zeros(128), jac=True, method="L-BFGS-B", tol=1e-9, options={"maxcor": 50}
         )
     return min(seen, key=lambda pair: pair[0])[1]
 
@@ -351,7 +362,7 @@ def exact_prices(demand, supply, budget, warm_calls=30):
 # %% tags=["solution"]
 example = Market(0)
 ask, stock, calls = example.arguments()
-cold = np.zeros(32)
+cold = np.zeros(128)
 for _ in range(calls):
     cold += 0.002 * np.log(ask(cold, 0.002)[1] / stock)
 cleared = exact_prices(*example.arguments())

@@ -67,7 +67,8 @@ print(f"after {seconds} s: x = {x:.0f} m, z = {z:.0f} m, speed {np.hypot(vx, vz)
 # The score of a plan that lands is its **fuel**, in seconds of full thrust: the time of flight
 # times the mean length of the throttle's rows. The tiers set limits on the **ratio** of your fuel
 # to that of the book's method on the same instance, which `landing.ratio(plan)` gives. A plan that
-# does not land has no score, and asking for one tells you why. You can still draw it.
+# does not land has no score, and asking for one tells you why. You can still draw it, here
+# beside the book's plan.
 
 # %%
 try:
@@ -78,10 +79,10 @@ except Exception as fault:
 # %%
 assert np.hypot(x, z) > 10
 plots.show(
-    landing.draw({"a steady push": steady}),
-    caption="A steady push does not find the pad (black). Each dot is the middle of a leg, and its "
-    "red flame points away from the push, whose size is drawn below.",
-    alt="A path with ten equal flames that stalls high above the pad, over a level bar.",
+    landing.draw({"a steady push": steady, "the book": landing.book_answer()}),
+    caption="A steady push does not find the pad (black), and the book's plan does. Each dot is the "
+    "middle of a leg, and its red flame points away from the push, whose size is drawn below.",
+    alt="A path with ten equal flames that stalls high above the pad, beside one that lands.",
 )
 
 # %% [markdown]

@@ -13,8 +13,8 @@
 #
 # You have two piers, a road to carry between them, and a fixed amount of steel. There are 600
 # places where a bar could go. Which bars should you build, and how thick, to make the bridge as
-# stiff as it can be? Nobody will hand you a sketch. You may test 40
-# designs, and the shape has to come out of the numbers.
+# stiff as it can be? Your method gets no sketch. It may test 40 designs,
+# and the shape has to come out of the numbers.
 #
 # *This project joins* momentum ([chapter 6](06_momentum.ipynb)), projections
 # ([chapter 15](15_projections.ipynb)), mirror descent ([chapter 22](22_mirror_descent.ipynb)) and
@@ -71,12 +71,13 @@ print(f"compliance {compliance:.2g}, gradient from {gradient.min():.1g} to {grad
 print(f"excess {bridge.score(even):.0%}, ratio {bridge.ratio(even):.0f}")
 
 # %%
-assert bridge.score(even) > 2
+book = bridge.book_answer()
+assert bridge.score(even) > 2 and bridge.score(book) < 0.02
 plots.show(
-    bridge.draw({"even shares": even}),
-    caption="Spread evenly, the steel gives over three times the least compliance. Red bars are "
-    "squeezed and blue ones stretched, and a thicker line is a thicker bar.",
-    alt="A dense web of thin bars between two piers, with arrows for the loads under the road.",
+    bridge.draw({"even shares": even, "the book": book}),
+    caption="Spread evenly, the steel gives over three times the least compliance. The book's method "
+    "gathers it into an arch. Red bars are squeezed and blue ones stretched, and a thicker line is a thicker bar.",
+    alt="A dense web of thin bars between two piers, with arrows for the loads, and under it an arch with hangers.",
 )
 
 # %% [markdown]
@@ -134,7 +135,7 @@ plots.show(
 #
 # **It works.** The checker draws four new instances, and on each divides your excess by that of the
 # book's method, which has the same budget. The geometric mean of these ratios must be at most
-# **70**. The book's excess is near 0.5%, so this allows roughly 35%.
+# **60**. The book's excess is near 0.5%, so this allows roughly 30%.
 #
 # To practise, take `bridge = Bridge(0)`, or any other seed, and
 # `result = sound_bridge(*bridge.arguments())`. Then look at `bridge.ratio(result)` and

@@ -20,7 +20,7 @@ def by_scipy(demand, supply, budget):
 
 
 WRONG = {
-    "X-30.1": [edited(lambda p, *_: -p), rewritten("/ supply", "* 32")],
+    "X-30.1": [edited(lambda p, *_: -p), rewritten("/ supply", "* 128")],
     "X-30.2": [instead(solution("X-30.1")), rewritten("0.3, 0.0012", "0.3, 0.02")],
     "X-30.3": [instead(solution("X-30.2")), rewritten("prices - bill", "prices + bill")],
 }

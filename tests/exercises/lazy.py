@@ -3,6 +3,7 @@
 from functools import cache
 
 import numpy as np
+from scipy.optimize import minimize
 
 from optlib import Simplex
 from optlib.course.exercise import find_exercise
@@ -33,12 +34,20 @@ def ten_clipped_steps(project, back_project, readings, budget):
 
 def haggling(step, calls):
     def haggle(demand, supply, budget):
-        prices = np.zeros(32)
+        prices = np.zeros(128)
         for _ in range(calls):
             prices += step * (demand(prices, 0.002)[1] - supply)
         return prices
 
     return haggle
+
+
+def stock_bfgs(demand, supply, budget, callback=None):
+    def objective(prices):
+        bill, shares = demand(prices, 0.002)
+        return supply @ prices - bill, supply - shares
+
+    return minimize(objective, 0 * supply, jac=True, callback=callback).x
 
 
 def best_of_random_flights(fly, seconds, budget):
@@ -54,9 +63,15 @@ def five_projected_steps(load_test, bars, budget):
     return x
 
 
-def as_the_first_strains(load_test, bars, budget):
-    strains = np.sqrt(-load_test(np.full(bars, 1 / bars))[1])
-    return strains / strains.sum()
+def resizing(calls):
+    def resize(load_test, bars, budget):
+        x = np.full(bars, 1 / bars)
+        for _ in range(calls):
+            x = x * np.sqrt(-load_test(x)[1])
+            x /= x.sum()
+        return x
+
+    return resize
 
 
 LAZY = {
@@ -69,10 +84,11 @@ LAZY = {
         "ten steps": ten_clipped_steps,
     },
     "30": {
-        "zeros": lambda *_: np.zeros(32),
+        "zeros": lambda *_: np.zeros(128),
         "the supply": lambda demand, supply, budget: supply,
-        "random": lambda *_: np.random.default_rng(0).random(32),
+        "random": lambda *_: np.random.default_rng(0).random(128),
         "ten steps": haggling(1.0, 10),
+        "SciPy's defaults": stock_bfgs,
         "safe steps": haggling(0.004, 100),
     },
     "31": {
@@ -87,6 +103,7 @@ LAZY = {
         "more steel": lambda load_test, bars, budget: np.ones(bars),
         "random": lambda load_test, bars, _: np.random.default_rng(0).dirichlet(np.ones(bars)),
         "five steps": five_projected_steps,
-        "one resizing": as_the_first_strains,
+        "one resizing": resizing(1),
+        "two resizings": resizing(2),
     },
 }

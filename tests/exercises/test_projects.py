@@ -12,12 +12,12 @@ from optlib.course.projects.colours import Market
 from optlib.course.projects.rocket import Landing
 from optlib.course.projects.tomography import Scan
 from tests.exercises.answers import cells_of
-from tests.exercises.lazy import LAZY, memorized, solution
+from tests.exercises.lazy import LAZY, memorized, solution, stock_bfgs
 
 KINDS = {"29": Scan, "30": Market, "31": Landing, "32": Bridge}
 QUERIES = {
     "29": (np.ones((48, 48)),),
-    "30": (np.zeros(32), 0.1),
+    "30": (np.zeros(128), 0.1),
     "31": (20, np.zeros((10, 2))),
     "32": (np.ones(600),),
 }
@@ -95,6 +95,21 @@ def test_each_statement_gives_the_limit_that_is_applied(number, monkeypatch):
         monkeypatch.setitem(entry.checker.__globals__, "judge", lambda *a, to=applied: to.extend(a))
         entry.checker(None, None)
         assert f"**{applied[-1]}**" in cells_of(entry).cells[0].source
+
+
+def test_bfgs_in_the_cold_does_not_match_the_book():
+    def cold(demand, supply, budget):
+        seen = []
+        with pytest.raises(RuntimeError, match="budget"):
+            stock_bfgs(demand, supply, budget, callback=seen.append)
+        return seen[-1]
+
+    assert "times that of the book's" in check("X-30.2", cold, seed=0).verdict.message
+
+
+def test_an_image_of_the_wrong_size_is_told_the_shape_of_the_statement():
+    feedback = check("X-29.1", lambda project, back_project, readings, budget: readings, seed=0)
+    assert "shape (48, 48)" in feedback.verdict.message
 
 
 @each

@@ -11,7 +11,7 @@ from optlib.course.projects.project import judge
 
 @exercise("X-32.1", "A bridge that stands", forbidden=[book_method])
 def sound_bridge(answer: Any, rng: Generator) -> None:
-    judge(answer, rng, Bridge, 70)
+    judge(answer, rng, Bridge, 60)
 
 
 @exercise("X-32.2", "Within a percent of the stiffest", forbidden=[book_method])

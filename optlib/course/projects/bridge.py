@@ -57,6 +57,9 @@ class Bridge(Instance):
         expect_at_most(steel.sum(), 1, "The shares of the steel add up to more than 1.", 1e-6)
         return max(self._load_test(steel)[0] / self._least - 1, EXACT)
 
+    def book_answer(self) -> Vector:
+        return book_method(*self.arguments())
+
     def draw(self, results: Mapping[str, Any]) -> Any:
         from matplotlib.collections import LineCollection
 
@@ -102,9 +105,6 @@ class Bridge(Instance):
             return self._load_test(self._steel(steel))
 
         return budget.meter(load_test), len(self._ends), budget.calls
-
-    def _score_of_the_book(self) -> float:
-        return self.score(book_method(*self.arguments()))
 
 
 def book_method(

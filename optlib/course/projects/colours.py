@@ -15,12 +15,13 @@ from optlib.course.projects.project import Budget, Instance
 
 __all__ = ["Market"]
 
-PAINTS, PIXELS, TEMPERATURE = 32, 200, 0.002
+# With fewer paints than calls, plain BFGS learns the whole Hessian, and passes every tier.
+PAINTS, PIXELS, TEMPERATURE = 128, 200, 0.002
 EXACT = 1e-7  # no score is lower, so that rounding earns nothing
 
 
 class Market(Instance):
-    """Pixels of one photograph that choose among 32 paints from another, by colour and price.
+    """Pixels of one photograph that choose among 128 paints from another, by colour and price.
 
     An answer takes `(demand, supply, budget)` and returns the prices. Its score is the share of
     the paint that is misplaced at those prices.
@@ -46,15 +47,16 @@ class Market(Instance):
         _, mixtures = _choose(self._costs, result, TEMPERATURE)
         return max(float(np.abs(mixtures.mean(axis=1) - self._supply).sum() / 2), EXACT)
 
+    def book_answer(self) -> Vector:
+        return book_method(*self.arguments())
+
     def draw(self, results: Mapping[str, Any]) -> Any:
         from optlib import plots
 
         images = {"the pagoda": self._pagoda, "the source of the paints": self._flower}
-        costs = cdist(self._paints, self._pagoda.reshape(-1, 3) / 255, "sqeuclidean")
         for label, prices in results.items():
-            colours = _choose(costs, prices, TEMPERATURE)[1].T @ self._paints
             title = f"{label}: {self.score(prices):.0%} misplaced"
-            images[title] = colours.reshape(self._pagoda.shape).clip(0, 1)
+            images[title] = np.array([self._repainted(row, prices) for row in self._pagoda])
         rows = (len(images) + 1) // 2
         panels = plots.panels(2, rows, height=2.8 * rows)
         for ax in panels:
@@ -64,6 +66,10 @@ class Market(Instance):
             ax.set_title(title)
         return panels[0]
 
+    def _repainted(self, pixels: Any, prices: Any) -> Vector:
+        costs = cdist(self._paints, pixels / 255, "sqeuclidean")
+        return np.clip(_choose(costs, prices, TEMPERATURE)[1].T @ self._paints, 0, 1)
+
     def _arguments(self, budget: Budget) -> tuple[Any, ...]:
         costs = self._costs
 
@@ -72,9 +78,6 @@ class Market(Instance):
             return float(bills.mean()), mixtures.mean(axis=1)
 
         return budget.meter(demand), self._supply.copy(), budget.calls
-
-    def _score_of_the_book(self) -> float:
-        return self.score(book_method(*self.arguments()))
 
 
 def book_method(

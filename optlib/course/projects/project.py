@@ -54,6 +54,10 @@ class Instance(ABC):
     def score(self, result: Any) -> float:
         """The score of what an answer returned. It raises an error if that is not feasible."""
 
+    @abstractmethod
+    def book_answer(self) -> Any:
+        """What the book's method returns for this instance, to score or to draw."""
+
     def ratio(self, result: Any) -> float:
         """That score over the score of the book's method. The tiers are limits on this."""
         return self.score(result) / self._reference
@@ -66,12 +70,9 @@ class Instance(ABC):
     @abstractmethod
     def _arguments(self, budget: Budget) -> tuple[Any, ...]: ...
 
-    @abstractmethod
-    def _score_of_the_book(self) -> float: ...
-
     @cached_property
     def _reference(self) -> float:
-        return self._score_of_the_book()
+        return self.score(self.book_answer())
 
 
 def judge(answer: Any, rng: Generator, kind: type[Instance], limit: float) -> None:

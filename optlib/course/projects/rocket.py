@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -49,6 +50,9 @@ class Landing(Instance):
         expect_at_most(speed, 0.5, f"The flight ends at {speed:.3g} m/s, and 0.5 is allowed.")
         expect_at_most(-states[1:-1, 1], 0, "A leg before the last ends under the ground.", 0.01)
         return _fuel(seconds, throttle)
+
+    def book_answer(self) -> tuple[float, Vector]:
+        return book_method(*self.arguments())
 
     def draw(self, results: Mapping[str, Any]) -> Any:
         from optlib import plots
@@ -112,9 +116,10 @@ class Landing(Instance):
 
         return budget.meter(fly), self._seconds, budget.calls
 
-    def _score_of_the_book(self) -> float:
+    @cached_property
+    def _reference(self) -> float:
         # Its fuel alone, so that a miss of the book's is never blamed on an answer.
-        return _fuel(*book_method(*self.arguments()))
+        return _fuel(*self.book_answer())
 
 
 def book_method(
@@ -151,5 +156,5 @@ def _fuel(seconds: float, throttle: Vector) -> float:
 
 def _plan(seconds: Any, throttle: Any) -> tuple[float, Vector]:
     duration = number(seconds, "the time of flight")
-    expect(0 < duration <= LONGEST, f"A flight lasts between 0 and 50 s, not {duration:.4g}.")
+    expect(0 < duration <= LONGEST, f"A flight lasts over 0 and at most 50 s, not {duration:.4g}.")
     return duration, array(throttle, "the throttle", (LEGS, 2))

@@ -38,6 +38,9 @@ class Scan(Instance):
         error = _image(result, "your image") - self._truth
         return float(np.linalg.norm(error) / np.linalg.norm(self._truth))
 
+    def book_answer(self) -> Vector:
+        return book_method(*self.arguments())
+
     def draw(self, results: Mapping[str, Any]) -> Any:
         from optlib import plots
 
@@ -65,9 +68,6 @@ class Scan(Instance):
         oracles = budget.meter(project), budget.meter(back_project)
         return *oracles, self._readings.copy(), budget.calls
 
-    def _score_of_the_book(self) -> float:
-        return self.score(book_method(*self.arguments()))
-
 
 def book_method(
     project: Callable[[Vector], Vector],
@@ -89,8 +89,8 @@ def book_method(
 
 
 def _image(value: Any, what: str) -> Vector:
-    shape = (SIDE * SIDE,) if np.ndim(value) == 1 else (SIDE, SIDE)
-    return array(value, what, shape).reshape(SIDE, SIDE)
+    flat = (SIDE * SIDE,)
+    return array(value, what, flat if np.shape(value) == flat else (SIDE, SIDE)).reshape(SIDE, SIDE)
 
 
 def _pixels() -> Any:
