@@ -22,7 +22,7 @@ def move_answers(chapters: Sequence[Article]) -> list[Article]:
         for chapter in chapters:
             if found := list(entries(chapter)):
                 id = key(name, chapter.key)
-                heading = f"<h2>{chapter.label}. {chapter.title}</h2>"
+                heading = f"<h2>{chapter.number}. {chapter.title}</h2>"
                 section = element(f'<section id="{id}">{heading}</section>')
                 section.extend(found)
                 body.append(section)

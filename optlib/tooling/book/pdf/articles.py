@@ -12,9 +12,9 @@ from optlib.tooling.book.pdf.markup import add_class, element, one
 
 _FOR_THE_SCREEN = """
     .headerlink, .toctree-wrapper, details.hide, .tag_check .cell_input, .on-screen,
-    section:has(> .parts), script, style
+    .showcase, section:has(> .parts), script, style
 """
-_ABOUT_THE_SOFTWARE = ("manual/", "reference/", "api.html")
+_NOT_PRINTED = ("manual/", "reference/", "api.html", "slides.html")
 
 
 @dataclass
@@ -51,7 +51,7 @@ def read_parts(files: Mapping[str, bytes]) -> dict[str, list[Article]]:
     parts = {}
     for caption, entries in zip(sidebar.select("p.caption"), sidebar.select("p + ul"), strict=True):
         pages = [str(link["href"]) for link in entries.select("li.toctree-l1 > a")]
-        if printed := [page for page in pages if not page.startswith(_ABOUT_THE_SOFTWARE)]:
+        if printed := [page for page in pages if not page.startswith(_NOT_PRINTED)]:
             parts[caption.get_text().strip()] = [read_article(files, page) for page in printed]
     return parts
 

@@ -16,11 +16,31 @@ function shrink(elements, scaleOf) {
   elements.forEach((element, i) => scales[i] < 1 && (element.style.zoom = 0.99 * scales[i]));
 }
 
+// A line may break on either side of a formula, which would leave a full stop alone on the next.
+function attachPunctuation(formula) {
+  const { previousSibling: before, nextSibling: after } = formula;
+  const closing = after?.data?.match(/^[-.,;:?!)”]+/);
+  if (closing) formula.append(after.splitText(closing[0].length).previousSibling);
+  if (before?.data?.endsWith("(")) formula.prepend(before.splitText(before.length - 1));
+}
+
+// MathJax sets a formula as one block. As a row of terms, it can wrap before a sign.
+function breakIntoTerms(formula) {
+  const terms = [];
+  for (const symbol of [...formula.children]) {
+    if (!terms.length || symbol.matches('mjx-mo:is([space="3"], [space="4"])')) {
+      terms.push(document.createElement("mjx-term"));
+    }
+    terms.at(-1).append(symbol);
+  }
+  formula.replaceChildren(...terms);
+  formula.classList.add("wraps");
+}
+
 function fitToWidth() {
-  shrink(all("span.math > mjx-container"), (formula) => {
-    const line = formula.closest("p, li, figcaption, h1, h2, h3, div");
-    return line.clientWidth / box(formula).width;
-  });
+  const room = (formula) => formula.closest("p, li, figcaption, h1, h2, h3, div").clientWidth / box(formula).width;
+  all("span.math mjx-math").filter((formula) => room(formula) < 1.05).forEach(breakIntoTerms);
+  shrink(all("mjx-term"), room);
   shrink(all("div.math > mjx-container"), (formula) => {
     const line = formula.parentElement;
     return line.clientWidth / line.scrollWidth;
@@ -62,6 +82,7 @@ function keepEndingsTogether() {
 async function layOut() {
   await MathJax.startup.promise;
   await MathJax.typesetPromise(all(".math"));
+  all("span.math").forEach(attachPunctuation);
   box(document.body); // a layout starts the loading of the fonts
   await document.fonts.ready;
   fitToWidth();
