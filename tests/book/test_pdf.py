@@ -1,14 +1,12 @@
 """The PDF of chapter 4 with front and back matter, printed once from the built book."""
 
-import base64
 import re
 import sys
 from html import unescape
-from pathlib import Path
 
 import matplotlib
 import pytest
-from playwright.sync_api import sync_playwright
+from matplotlib.figure import Figure
 
 from optlib.cli import main
 from optlib.course.chapters import chapters, exercise_cells, source_root
@@ -240,21 +238,15 @@ class TestPrinted:
         assert edition.NAME not in (site / "index.html").read_text(encoding="utf-8")
 
 
-@pytest.mark.slow
-def test_scan_finds_each_fault(chromium):
-    font = Path(matplotlib.get_data_path(), "fonts", "ttf", "STIXGeneralBol.ttf")
-    bold = base64.b64encode(font.read_bytes()).decode()
-    with sync_playwright() as driver, driver.chromium.launch(executable_path=chromium) as browser:
-        page = browser.new_page(offline=True)
-        page.set_content(
-            f"<style>@font-face {{ font-family: B; src: url(data:font/ttf;base64,{bold}) }}</style>"
-            r'<p style="margin-top: 100px">\(x\)</p><p style="font-family: B">Heading</p>'
-        )
-        page.evaluate("document.fonts.ready")
-        (sheet,) = paper.read(page.pdf(format="A4"))
-    assert list(sheet.faults()) == [
-        *["nearly empty", "a heading at the foot", r"raw TeX: \(", "outside the margins"]
-    ]
+def test_scan_finds_each_fault(tmp_path):
+    figure = Figure((8.27, 11.69))
+    figure.text(0.02, 0.89, r"\(x\)")
+    figure.text(0.2, 0.85, "Heading", family="STIXGeneral", weight="bold")
+    with matplotlib.rc_context({"pdf.fonttype": 42}):
+        figure.savefig(tmp_path / "bad.pdf")
+    (sheet,) = paper.read((tmp_path / "bad.pdf").read_bytes())
+    expected = ["nearly empty", "a heading at the foot", r"raw TeX: \(", "outside the margins"]
+    assert list(sheet.faults()) == expected
 
 
 def test_changed_site_is_printed_again(monkeypatch, tmp_path):
