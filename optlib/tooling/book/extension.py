@@ -13,7 +13,6 @@ from optlib.tooling.book.docstrings import as_text
 from optlib.tooling.files import digest
 from optlib.tooling.hosting import Hosting
 
-_EYEBROWS = {"Appendices": "appendix", "Projects": "project"}
 _LOGOS = {"Colab": "_static/images/logo_colab.png", "Binder": "_static/images/logo_binder.svg"}
 _BOX = re.compile(
     r"(Theorem|Lemma|Proposition|Corollary|Definition|Pitfall|In practice|Question)\b"
@@ -32,7 +31,7 @@ class _Dress(SphinxTransform):
             _equation(display)
         if chapter := re.fullmatch(r"notebooks/(\d\d)_.*", self.env.docname):
             title = next(self.document.findall(nodes.title))
-            classes = ["chapter-number", *filter(None, [_EYEBROWS.get(self._part())])]
+            classes = ["chapter-number", *["appendix"] * (self._part() == "Appendices")]
             title[:0] = [nodes.inline("", chapter[1], classes=classes), nodes.Text(" ")]
             _yield_ids(self.document)
         if not self.env.docname.startswith("reference/"):
