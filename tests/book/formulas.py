@@ -18,7 +18,8 @@ _CUT_OUT = re.compile(
 
 
 def squeezed(tex):
-    return " ".join(tex.split())
+    """Without line breaks, or the number that the build gives to an equation."""
+    return " ".join(re.sub(r"\\tag\{[\d.]+\}", "", tex).split())
 
 
 def of_chapter(chapter, solutions=True):

@@ -107,9 +107,9 @@ def test_rebuilds(course):
     assert "changed" in course.read("_build/html/notebooks/92_b.html")
     assert untouched.stat().st_mtime_ns == written
 
-    # After a new run the page differs in the new value and in nothing else, figures included.
+    # Only the chapter that uses it runs again. Its page differs in that value and in nothing else.
     course.edit("optlib/loaded.py", "1", "22")
-    assert "2 to execute" in course.optlib("build")
+    assert "1 to execute" in course.optlib("build")
     expected = first["notebooks/91_a.html"].replace(b"value 1", b"value 22")
     assert (course.root / PAGE).read_bytes() == expected != first["notebooks/91_a.html"]
 

@@ -3,7 +3,7 @@
 import json
 import re
 from functools import cache
-from html.parser import HTMLParser
+from html import unescape
 from urllib.parse import unquote, urlsplit
 
 import pytest
@@ -52,30 +52,28 @@ NUMBERED = r"""() => Object.fromEntries([...document.querySelectorAll('.box[id],
     it => [it.id, it.querySelector('.box-title, .number').textContent.match(/\w+ \d+\.\d+/)[0]]))"""
 
 
-class Addresses(HTMLParser):
+class Addresses:
     def __init__(self, path):
-        super().__init__()
-        self.ids, self.links = [], []
-        self.feed(path.read_text(encoding="utf-8"))
-
-    def handle_starttag(self, tag, attributes):
-        self.ids += [value for name, value in attributes if name == "id"]
-        self.links += [value for name, value in attributes if name in ("href", "src") and value]
+        tags = " ".join(re.findall(r"<\w[^<>]* (?:id|href|src)=[^<>]*>", path.read_text("utf-8")))
+        self.ids = re.findall(r' id="([^"]*)"', tags)
+        self.links = [unescape(link) for link in re.findall(r' (?:href|src)="([^"]+)"', tags)]
 
 
-addresses = cache(Addresses)
+addresses, whole_index = cache(Addresses), cache(index)
+
+
+@cache
+def leads_somewhere(folder, link):
+    parts = urlsplit(link)
+    if parts.scheme:
+        return True
+    target, anchor = (folder / unquote(parts.path)).resolve(), unquote(parts.fragment)
+    return target.is_file() and (not anchor or anchor in addresses(target).ids)
 
 
 def broken_links(path):
-    broken = []
-    for link in set(addresses(path).links):
-        parts = urlsplit(link)
-        if not parts.scheme:
-            target = (path.parent / unquote(parts.path)).resolve() if parts.path else path
-            anchor = unquote(parts.fragment)
-            if not target.is_file() or (anchor and anchor not in addresses(target).ids):
-                broken.append(link)
-    return broken
+    links = {path.name * link.startswith("#") + link for link in addresses(path).links}
+    return [link for link in links if not leads_somewhere(path.parent, link)]
 
 
 def set_folds(page, state):
@@ -120,7 +118,7 @@ def test_every_formula_is_typeset(page):
 
 
 def test_the_formulas_are_those_that_jupyterlab_is_held_to(page, chapter):
-    added = re.compile(r"\A\\begin\{split\}|\\end\{split\}\Z|\\tag\{[\d.]+\}")
+    added = re.compile(r"\A\\begin\{split\}|\\end\{split\}\Z")
     found = [formulas.squeezed(added.sub("", tex)) for tex in page.evaluate(PROSE_TEX)]
     assert found == formulas.of_chapter(chapter)
 
@@ -159,7 +157,7 @@ def test_download_is_the_workbook(page, book, chapter):
 
 
 def test_index_links_lead_to_their_entries(page, book, chapter):
-    entries = (entry for kind in index().values() for entry in kind)
+    entries = (entry for kind in whole_index().values() for entry in kind)
     links = [entry["page"].split("#") for entry in entries if entry["chapter"] == chapter.number]
     for name, anchor in links:
         assert addresses(book / name).ids.count(anchor) == 1, anchor

@@ -74,7 +74,7 @@ def test_a_page_is_readable_before_it_is_all_typeset_and_its_anchor_stays_true(v
 
 
 def test_a_link_to_a_result_shows_it_and_mentions_are_links(visit, book):
-    with visit(book / MOMENTUM, until=FIRST) as page:
+    with visit(book / MOMENTUM, until="Formulas.laidOut") as page:
         link = page.locator("article p > a[href$='#lemma-descent']:visible").first
         assert "Lemma 4.1" in link.inner_text()
         for show, leave in ((link.hover, lambda: page.mouse.move(0, 0)), (link.focus, link.blur)):

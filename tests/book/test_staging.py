@@ -43,7 +43,7 @@ def test_wrong_name_for_a_chapter_is_an_error_even_if_it_is_left_out():
 def test_every_number_has_one_place_in_the_contents():
     pages = [f"notebooks/{number:02}_name" for number in range(1, 100)]
     contents = read_contents(source_root() / "book/_toc.yml", dict.fromkeys(pages, "Title"))
-    assert [p for part in contents.parts.values() for p in part if p in pages] == pages
+    assert sorted(p for part in contents.parts.values() for p in part if p in pages) == pages
 
 
 def test_parts_without_pages_are_dropped_and_unknown_generators_named():

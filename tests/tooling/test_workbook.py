@@ -118,4 +118,4 @@ def test_links_reach_the_workbooks_handed_out_now_or_before(tmp_path):
     (tmp_path / "06_momentum.ipynb").write_text("mine", encoding="utf-8")
     assert main(["workbook", str(tmp_path), "01", "04"]) == 0
     text = (tmp_path / f"{CHAPTER.name}.ipynb").read_text(encoding="utf-8")
-    assert set(re.findall(r"\]\((\d\d)_\w+\.ipynb", text)) == {"01", "06"}
+    assert set(re.findall(r"\]\((\d\d)_\w+\.ipynb", text)) == {"01", "04", "06"}

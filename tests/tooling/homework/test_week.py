@@ -17,7 +17,7 @@ import pytest
 from optlib.cli import main
 from optlib.course.chapters import source_root
 from optlib.tooling.homework import marking
-from tests.book.conftest import browser  # noqa: F401
+from tests.book.conftest import browser, chromium  # noqa: F401
 from tests.tooling.grading.notebooks import solution
 from tests.tooling.homework.test_parts import zipped
 
