@@ -24,7 +24,7 @@ from optlib.solvers.conic_rays import Rays
 
 # Iterations without progress after which to distrust the linear system, and to give up.
 _SUSPICION, _PATIENCE, _PATIENCE_ONCE_SOLVED = 5, 20, 2
-_EXTRA_DIGITS, _EXHAUSTED, _SCALES = 0.01, 1e-35, 4
+_EXTRA_DIGITS, _AT_THE_END, _EXHAUSTED, _SCALES = 0.01, 1e-16, 1e-35, 4
 # Polishing starts when mu has fallen this far, and is tried so often once a point is certified.
 _NEAR, _POLISHES, _POLISHED = 1e-7, 5, 1e-12
 # Shares of a ray's largest entry, or of a variable's unit, under which an entry may be noise.
@@ -79,8 +79,8 @@ class Search:
                 self._keep(state)
                 products = float(point.s @ point.z + point.tau * point.kappa)
                 active = self._active(point, last or point)
-                is_near = products <= _NEAR * (len(point.s) + 1) * point.tau**2
-                if self.polisher and (is_near or error <= self.tol):
+                mu = products / np.square(point.tau) / (len(point.s) + 1)
+                if self.polisher and (mu <= _NEAR or error <= self.tol):
                     polishes += self.least_error <= self.tol
                     if polished := self._polished(active, point):
                         self._keep(polished)
@@ -97,8 +97,9 @@ class Search:
                 idle = 0 if is_closer else idle + 1
                 if is_closer:
                     best, least_products = min(best, error), min(least_products, products)
+                if self._is_suspect(idle, mu):
+                    self.system.start_pivoting()
                 if idle == _SUSPICION:
-                    self.system.pivoting = True
                     self._test_singularity()
                 if self.polisher:
                     is_done = polishes >= _POLISHES and point.tau > point.kappa
@@ -109,14 +110,21 @@ class Search:
                     break
         return last
 
+    def _is_suspect(self, idle: int, mu: float) -> bool:
+        """Whether rough linear algebra may be what holds the method back."""
+        if mu < _AT_THE_END and self.least_error > self.tol:
+            return True
+        # Where pivoting is dear, slow progress far from the end is too little cause.
+        return idle >= _SUSPICION * (2 if self.system.is_heavy and mu > _NEAR else 1)
+
     def _unscaled(self, point: Point) -> tuple[Vector, Vector, Vector]:
         data, (x, s, z, tau, _) = self.data, point
         return data.origin + x * data.x_unit / tau, s * data.s_unit / tau, z * data.z_unit / tau
 
     def _judged(self, x: Vector, s: Vector, z: Vector) -> State:
         errors = self.judge.optimality(x, s, z)
-        value, error = errors.pop("fun"), float(np.max(list(errors.values())))
-        error = error if math.isfinite(value + error) else math.inf
+        value = errors.pop("fun")
+        error = max(errors.values()) if math.isfinite(value + sum(errors.values())) else math.inf
         # As a violation, the error makes the driver keep the point that is nearest optimal.
         return State(x, value, certificate=error, violation=error, info={"s": s, "z": z, **errors})
 
@@ -141,10 +149,12 @@ class Search:
         x[p.A.indices[entry]] = p.b[bounds] / p.A.data[entry]
         for noise in _POINT_NOISE:
             clean_x, clean_z = _cleaned(x, noise * data.x_unit), _cleaned(z, noise * data.z_unit)
-            s = np.where(active, 0.0, np.maximum(p.b - p.A @ clean_x, 0))
+            s = np.where(active, 0.0, np.maximum(p.b - self.judge.A @ clean_x, 0))
             state = self._judged(clean_x, s, clean_z)
             if state.violation <= min(_POLISHED, self.tol):
                 return state
+            if np.array_equal(clean_x, x) and np.array_equal(clean_z, z):
+                break
         return None
 
     def _test_singularity(self) -> None:
@@ -157,7 +167,7 @@ class Search:
         p, data, anatomy = self.program, self.data, self.anatomy
         x, z = point.x, point.z
         may_separate = _is_promising(z, data.b, data.At @ z)
-        may_fall = _is_promising(x, data.q, np.r_[data.P @ x, data.A @ x + point.s])
+        may_fall = _is_promising(x, data.q, np.concatenate([data.P @ x, data.A @ x + point.s]))
         may_fall |= data.is_quadratic and has_escaped(point)  # Px falls only as the root of tau
         if self.polisher and (may_separate or may_fall):
             x, z = self.polisher(data, self.system, active, x * data.x_unit, z * data.z_unit, True)

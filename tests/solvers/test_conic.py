@@ -9,7 +9,6 @@ from scipy.optimize import OptimizeWarning, linear_sum_assignment
 from optlib import ConicProgram, QuadraticProgram, linprog, quadprog, solve
 from optlib.functions.cones import Nonnegative, SecondOrder, Semidefinite, pack, unpack
 from optlib.functions.sets import SecondOrderCone, SemidefiniteCone
-from optlib.methods.interior.condensation import Condensation
 from tests.solvers.disguises import jitter
 
 
@@ -206,10 +205,10 @@ def test_what_is_too_large_is_refused_with_the_way_out(monkeypatch):
     with pytest.raises(ValueError, match=r"at most 15000 variables.*first-order"):
         solve(wide)
 
-    def exhausted(*arguments):
+    def exhausted(*arguments, **options):
         raise MemoryError
 
-    monkeypatch.setattr("optlib.methods.interior.condensation.splu", exhausted)
+    monkeypatch.setattr("optlib.methods.interior.factorizations.dsytrf", exhausted)
     with pytest.raises(MemoryError, match="first-order"):
         linprog([1, 1], [[-1, -2]], [-1])
 
@@ -237,22 +236,9 @@ def test_bad_input_is_named(change, words):
         linprog(**{"c": [1, 1]} | change)
 
 
-def test_condensation_solves_the_whole_system_as_its_diagonal_changes(rng):
-    B = rng.standard_normal((7, 12)) * (rng.random((7, 12)) < 0.3)
-    order, first, condensation = rng.permutation(19), np.arange(19) < 10, None
-    for _ in range(3):
-        whole = np.block(
-            [[np.diag(rng.uniform(1, 2, 12)), B.T], [B, -np.diag(rng.uniform(1, 2, 7))]]
-        )
-        matrix, right = sparse.csc_array(whole[np.ix_(order, order)]), rng.standard_normal(19)
-        condensation = condensation or Condensation(matrix, first[order])
-        condensation.factor(matrix)
-        np.testing.assert_allclose(matrix @ condensation.solve(right), right, atol=1e-12)
-
-
 def test_long_rows_never_bring_on_a_factorization_of_the_whole_system(rng, monkeypatch):
     """An assignment problem is degenerate, and pivoting on all its variables takes minutes."""
-    monkeypatch.setattr("optlib.methods.interior.sparse_system.splu", None)
+    monkeypatch.setattr("optlib.methods.interior.shifted_system.Pivoted", None)
     cost, each, every = (
         rng.random((90, 90)),
         sparse.eye_array(90),

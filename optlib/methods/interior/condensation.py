@@ -1,100 +1,68 @@
-"""Factor, again and again, a symmetric sparse matrix whose pattern never changes."""
+"""Eliminate the unknowns that have a safe pivot and no tie to each other, all at once."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
-from optlib.core import Matrix, Vector
+from optlib.core import Vector
+from optlib.methods.interior.factorizations import Factorization
+from optlib.methods.interior.patterns import Pattern, by_lines, merged
 
 _RELATIVE_SHIFT = 2e-15
-_NO_PIVOTING = {"SymmetricMode": True, "Equil": False}
-
-
-class Layout:
-    """Assembles a square matrix that is linear in some values.
-
-    Term t adds weights[t] times a value at (i[t], j[t]). The first counts[0] terms take value 0,
-    the next counts[1] take value 1, and so on. By default each term is just its own value.
-    """
-
-    def __init__(self, i: Any, j: Any, size: int, weights: Any = 1.0, counts: Any = None) -> None:
-        slots = self._arrange(i, j, size)
-        starts = np.arange(len(i) + 1) if counts is None else np.r_[0, np.cumsum(counts)]
-        shape = (len(self.rows), len(starts) - 1)
-        self.terms = sparse.csc_array((np.ones(len(i)) * weights, slots, starts), shape)
-
-    def fill(self, values: Vector) -> Matrix:
-        self.matrix.data = self.terms @ values
-        return self.matrix
-
-    def renumber(self, place: Any) -> None:
-        """Move each row and column k to place[k]."""
-        slots = self._arrange(place[self.rows], place[self.columns], len(place))
-        self.terms.indices[:] = slots[self.terms.indices]
-
-    def _arrange(self, i: Any, j: Any, size: int) -> Any:
-        """Lay out these positions by columns, and return the slot of each."""
-        positions, slots = np.unique(j.astype(np.int64) * size + i, return_inverse=True)
-        self.columns, self.rows = np.divmod(positions, size)
-        starts = np.searchsorted(self.columns, np.arange(size + 1))
-        pattern = np.zeros(len(positions)), self.rows.astype(np.int32), starts.astype(np.int32)
-        self.matrix = sparse.csc_array(pattern, (size, size))
-        self.diagonal = np.flatnonzero(self.rows == self.columns)
-        return slots
 
 
 class Condensation:
     """Solves with [[D, B'], [B, C]], for a diagonal D and a constant B, by factoring C - B D^-1 B'.
 
     `first` marks the unknowns of D. For a linear program this gives the normal equations, which are
-    smaller, and need no pivoting. The order that the first factorization finds serves all the rest.
+    smaller, and need no pivoting. The pattern starts with its diagonal, and goes on with `fixed`,
+    which holds B. An entry of B has its unknown of D as its `i`.
     """
 
-    def __init__(self, matrix: Matrix, first: Any) -> None:
+    def __init__(
+        self, pattern: Pattern, fixed: Vector, first: Any, inner: Callable[[Pattern], Factorization]
+    ) -> None:
+        i, j, size = pattern
         self.first, self.rest = np.flatnonzero(first), np.flatnonzero(~first)
-        i, j = matrix.indices, np.repeat(np.arange(len(first)), np.diff(matrix.indptr))
-        self.of_D = np.flatnonzero(first[i] & first[j])
-        self.of_C = np.flatnonzero(~first[i] & ~first[j])
-        of_B, place = ~first[i] & first[j], np.cumsum(~first) - 1
-        counts = np.bincount(j[of_B], minlength=len(first))[first]
-        entries, rows, starts = matrix.data[of_B], place[i[of_B]], np.r_[0, np.cumsum(counts)]
-        self.B = sparse.csc_array((entries, rows, starts), (len(self.rest), len(self.first)))
+        place = np.where(first, np.cumsum(first), np.cumsum(~first)) - 1
+        self.of_C, of_B = np.flatnonzero(~first[i]), np.flatnonzero(first[i] & (i != j))
+        shape = len(self.rest), len(self.first)
+        order, starts = by_lines(place[i[of_B]], place[j[of_B]], *shape[::-1])
+        of_B = of_B[order]
+        entries, rows, columns = fixed[of_B - size], place[j[of_B]], place[i[of_B]]
+        self.B = sparse.csc_array((entries, rows.astype(np.int32), starts), shape)
         self.Bt = self.B.T
-        # Each pair of entries in a column of B gives one term of B D^-1 B'.
-        column = np.repeat(np.arange(len(counts)), counts**2)
-        pair = np.arange(len(column)) - np.r_[0, np.cumsum(counts**2)][column]
-        u, v = np.divmod(pair, counts[column]) + starts[column]
-        once = np.ones(len(self.of_C), int)
-        self.layout = Layout(
-            np.r_[place[i[self.of_C]], rows[u]],
-            np.r_[place[j[self.of_C]], rows[v]],
+        # An entry of B gives a term of B D^-1 B' with itself, and with each above it in its column.
+        counts = np.arange(1, len(rows) + 1) - starts[columns]
+        ends = np.concatenate([[0], np.cumsum(counts)])
+        above = np.arange(ends[-1]) - np.repeat(ends[:-1] - starts[columns], counts)
+        condensed, slots = merged(
+            np.concatenate([place[i[self.of_C]], rows[above]]),
+            np.concatenate([place[j[self.of_C]], np.repeat(rows, counts)]),
             len(self.rest),
-            weights=np.r_[once, -entries[u] * entries[v]],
-            counts=np.r_[once, counts**2],
         )
-        self.lu: Any = None
-        self.ordering = "MMD_AT_PLUS_A"
+        self.C_slots, slots = slots[: len(self.of_C)], slots[len(self.of_C) :]
+        terms = (
+            -entries[above] * np.repeat(entries, counts),
+            slots,
+            ends[starts].astype(slots.dtype),
+        )
+        self.terms = sparse.csc_array(terms, (len(condensed.i), len(self.first)))
+        self.inner = inner(condensed)
 
-    def factor(self, matrix: Matrix, pivoting: bool = False) -> None:
-        if self.lu is not None and self.ordering != "NATURAL":
-            place, self.ordering = self.lu.perm_c, "NATURAL"
-            self.layout.renumber(place)
-            self.rest = self.rest[np.argsort(place)]
-            self.B.indices[:] = self.Bt.indices[:] = place[self.B.indices]
-        self.D = matrix.data[self.of_D]
-        condensed = self.layout.fill(np.concatenate([matrix.data[self.of_C], 1 / self.D]))
-        condensed.data[self.layout.diagonal] *= 1 + _RELATIVE_SHIFT  # rows may be dependent
-        if pivoting:
-            self.lu = splu(condensed, "COLAMD", 0.1)
-        else:
-            self.lu = splu(condensed, self.ordering, 0.0, 4, 1, _NO_PIVOTING)
+    def factor(self, values: Vector) -> None:
+        self.D = values[self.first]
+        condensed = self.terms @ (1 / self.D)
+        condensed[self.C_slots] += values[self.of_C]
+        condensed[self.C_slots[: len(self.rest)]] *= 1 + _RELATIVE_SHIFT  # rows may be dependent
+        self.inner.factor(condensed)
 
     def solve(self, right: Vector) -> Vector:
         solution, top = np.empty(len(right)), right[self.first]
-        solution[self.rest] = rest = self.lu.solve(right[self.rest] - self.B @ (top / self.D))
+        solution[self.rest] = rest = self.inner.solve(right[self.rest] - self.B @ (top / self.D))
         solution[self.first] = (top - self.Bt @ rest) / self.D
         return solution

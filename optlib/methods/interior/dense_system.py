@@ -4,34 +4,69 @@ from __future__ import annotations
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg import qr, solve_triangular
 from scipy.linalg.lapack import dgetrf, dgetrs
 
 from optlib.core import Matrix, Vector
 from optlib.functions.cones import Cone, Nonnegative, SecondOrder, Semidefinite, triangle
 from optlib.methods.interior.equilibration import Equilibrated
+from optlib.methods.interior.refinement import krylov_refined
 
-_SHIFT, _REFINEMENTS, _ENTRIES_AT_ONCE = 1e-14, 5, 50_000
+_TOO_ROUGH, _MOST_ENTRIES = 1e-10, 20_000_000
+_SHIFT, _ACCURATE, _ROUGHEST, _ENTRIES_AT_ONCE = 1e-14, 1e-13, 1e-4, 50_000
 
 
 class DenseSystem:
     """Solves [[P, A'], [A, -W'W]] (x, z) = (top, bottom), with z eliminated but for equations.
 
     For a matrix of order n, W'W has n^4/4 entries and is never formed. What is factored is
-    P + A'(W'W)^-1 A, bordered by the equations. Iterative refinement restores the digits it loses.
+    P + A'(W'W)^-1 A, bordered by the equations. Refinement restores the digits that this loses,
+    and a change of basis helps when it no longer can.
     """
 
     eliminates_z = pivoting = True
+    is_heavy = False
 
     def __init__(self, data: Equilibrated) -> None:
         self.data, self.n = data, len(data.q)
-        self.parts = [_Part(cone, data.A[rows]) for cone, rows in data.cone.blocks]
-        equations = data.A[: data.zero]
-        self.base = sparse.block_array([[data.P, equations.T], [equations, None]]).toarray()
+        A = data.A_entries.csr()
+        self.parts = [_Part(cone, A[rows]) for cone, rows in data.cone.blocks]
+        equations, P = A[: data.zero], data.P_entries.csr()
+        self.base = sparse.block_array([[P, equations.T], [equations, None]]).toarray()
+        self.may_orthogonalize = A.shape[0] * self.n <= _MOST_ENTRIES
+        self.basis: Vector | None = None
+
+    def start_pivoting(self) -> None:
+        """It pivots from the start."""
 
     def factor(self) -> None:
-        matrix, n = self.base.copy(), self.n
+        matrix = self.base.copy()
         for part in self.parts:
             matrix[np.ix_(part.columns, part.columns)] += part.schur()
+        self.basis = None
+        self._decompose(matrix)
+
+    def _orthogonalize(self) -> None:
+        """Factor again, in a basis for x in which the columns of W^-T A are orthonormal.
+
+        Forming the Schur complement squares their condition number, and this does not.
+        """
+        n = self.n
+        scaled = np.vstack([part.scaled(n) for part in self.parts])
+        # These rows keep R invertible where the cones alone leave a direction of x free.
+        others = [self.base[n:, :n] * self.units[n:, None], np.diag(_SHIFT / self.units[:n])]
+        if self.data.is_quadratic:
+            others.append(np.diag(np.sqrt(self.base.diagonal()[:n])))
+        R = qr(np.vstack([scaled, *others]), mode="raw", overwrite_a=True, check_finite=False)[1]
+        self.basis = solve_triangular(R, np.eye(n), check_finite=False)
+        scaled, matrix = scaled @ self.basis, self.base.copy()
+        matrix[:, :n] = matrix[:, :n] @ self.basis
+        matrix[:n] = self.basis.T @ matrix[:n]
+        matrix[:n, :n] += scaled.T @ scaled
+        self._decompose(matrix)
+
+    def _decompose(self, matrix: Vector) -> None:
+        n = self.n
         diagonal = matrix.diagonal()[:n]
         self.units = np.ones(len(matrix))
         self.units[:n] = np.where(diagonal > 0, diagonal, 1) ** -0.5
@@ -44,24 +79,31 @@ class DenseSystem:
             raise np.linalg.LinAlgError("the Schur complement is singular")
 
     def solve(self, top: Vector, bottom: Vector, allowance: float = 0.0) -> tuple[Vector, Vector]:
-        """Always refined in full: beside the factorization, that costs little."""
-        data, zero = self.data, self.data.zero
-        x, z, error = np.zeros(self.n), -self._inverse(bottom), np.inf
-        right = np.r_[top - data.At @ z, bottom[:zero]]
-        for _ in range(_REFINEMENTS):
-            change = self.units * dgetrs(*self.lu, self.units * right)[0]
-            new_x, new_z = x + change[: self.n], z + self._inverse(data.A @ change[: self.n])
-            new_z[:zero] += change[self.n :]
-            right = np.r_[top - data.P @ new_x - data.At @ new_z, (bottom - data.A @ new_x)[:zero]]
-            previous, error = error, np.abs(right).max()
-            if error < previous:
-                x, z = new_x, new_z
-            if not 1e-13 * np.abs(top).max() < error < previous / 3:
-                break
-        return x, z
+        right = np.concatenate([top, bottom[: self.data.zero]])
+        start = np.concatenate([np.zeros(self.n), -_inverse(self.data.cone, bottom)])
+        start += self._correction(right - self._left_side(start))
+        goal = min(max(allowance, _ACCURATE), _ROUGHEST) * np.abs(right).max()
+        solution, error = krylov_refined(self._left_side, self._correction, right, start, goal)
+        is_rough = allowance == 0 and error > _TOO_ROUGH * np.abs(right).max()
+        if is_rough and self.basis is None and self.may_orthogonalize:
+            self._orthogonalize()
+            return self.solve(top, bottom)
+        return solution[: self.n], solution[self.n :]
 
-    def _inverse(self, v: Vector) -> Vector:
-        return _inverse(self.data.cone, v)
+    def _left_side(self, unknowns: Vector) -> Vector:
+        """Of the equations that remain once z is eliminated."""
+        data, x, z = self.data, unknowns[: self.n], unknowns[self.n :]
+        return np.concatenate([data.P @ x + data.At @ z, (data.A @ x)[: data.zero]])
+
+    def _correction(self, residual: Vector) -> Vector:
+        n, basis = self.n, self.basis
+        if basis is not None:
+            residual = np.concatenate([residual[:n] @ basis, residual[n:]])
+        change = self.units * dgetrs(*self.lu, self.units * residual)[0]
+        x = change[:n] if basis is None else basis @ change[:n]
+        z = _inverse(self.data.cone, self.data.A @ x)
+        z[: self.data.zero] = change[n:]
+        return np.concatenate([x, z])
 
 
 class _Part:
@@ -99,6 +141,13 @@ class _Part:
             schur[:, some] = At @ _inverse(cone, At[some].toarray()).T
         schur[split:, :split] = schur[:split, split:].T
         return schur
+
+    def scaled(self, n: int) -> Vector:
+        """These rows of W^-T A."""
+        scaled = np.zeros((n, self.At.shape[1]))
+        for k, column in enumerate(self.columns):
+            scaled[column] = self.cone.W(self.At[[k]].toarray()[0], transposed=True, inverse=True)
+        return scaled.T
 
     def _entrywise(self, cone: Semidefinite) -> Vector:
         """The sparse columns' share, from the entries of (W'W)^-1, which takes V to GVG."""

@@ -22,7 +22,8 @@ from optlib.methods.interior.equilibration import Equilibrated
 
 __all__ = ["predictor_corrector"]
 
-_TO_THE_BOUNDARY, _SHORT_STEP = 0.99, 0.8
+_TO_THE_BOUNDARY, _SHORT_STEP, _HEAVY_CORRECTORS = 0.99, 0.8, 4
+_CAUTION = 0.09
 _INEXACT, _ROUGHEST = 1e-4, 1e-7
 
 
@@ -40,7 +41,12 @@ class LinearSystem(Protocol):
     """The equations P x + A'z = top and A x - W'W z = bottom, for the cone's current W."""
 
     eliminates_z: bool
-    pivoting: bool
+    is_heavy: bool  # whether a factorization costs many solves
+
+    @property
+    def pivoting(self) -> bool: ...
+
+    def start_pivoting(self) -> None: ...
 
     def factor(self) -> None: ...
 
@@ -85,7 +91,9 @@ def predictor_corrector(data: Equilibrated, system: LinearSystem) -> Iterator[Po
             last + trial.tau * trial.kappa - sigma * mu,
             goal=sigma * mu,
         )
-        step = min(1.0, _TO_THE_BOUNDARY * reach)
+        # A matrix that comes too near its boundary cuts the next steps short as well.
+        caution = _CAUTION * max(1 - reach, 0.0) if system.eliminates_z else 0.0
+        step = min(1.0, (_TO_THE_BOUNDARY - caution) * reach)
         point = Point._make(p + step * d for p, d in zip(point, direction, strict=True))  # type: ignore[operator]
 
 
@@ -150,21 +158,27 @@ class Newton:
     def corrector(
         self, share: float, products: Vector, last: float, goal: float
     ) -> tuple[Point, float]:
-        """A direction and its reach, after one try to lengthen a short one (Gondzio's corrector).
+        """A direction and its reach, after tries to lengthen a short one (Gondzio's correctors).
 
         A step is cut short by a few products s_i z_i. So see where a longer one would land, and ask
         in addition that the products far from the goal come within a factor of ten of it.
         """
-        first, reach, (ds, dz) = self.direction(share, products, last)
-        if reach >= _SHORT_STEP or not isinstance(self.data.cone, Linear) or self.system.pivoting:
-            return first, reach
-        lam, (*_, tau, kappa) = self.data.cone.lam, self.point
-        longer = min(1.0, 1.5 * reach + 0.3)
-        ends = (lam + longer * ds) * (lam + longer * dz)
-        ends = np.append(ends, (tau + longer * first.tau) * (kappa + longer * first.kappa))
-        lift = np.maximum(ends.clip(goal / 10, 10 * goal) - ends, -10 * goal)
-        second, further, _ = self.direction(share, products - lift[:-1], last - lift[-1])
-        return (second, further) if further > 1.01 * reach else (first, reach)
+        best, reach, (ds, dz) = self.direction(share, products, last)
+        lam, tau, kappa = self.data.cone.lam, self.point.tau, self.point.kappa
+        tries = _HEAVY_CORRECTORS if self.system.is_heavy else int(not self.system.pivoting)
+        for _ in range(tries if isinstance(self.data.cone, Linear) else 0):
+            if reach >= _SHORT_STEP:
+                break
+            longer = min(1.0, 1.5 * reach + 0.3)
+            ends = (lam + longer * ds) * (lam + longer * dz)
+            ends = np.append(ends, (tau + longer * best.tau) * (kappa + longer * best.kappa))
+            lift = np.maximum(ends.clip(goal / 10, 10 * goal) - ends, -10 * goal)
+            products, last = products - lift[:-1], last - lift[-1]
+            trial, further, (ds, dz) = self.direction(share, products, last)
+            if not further > 1.01 * reach:
+                break
+            best, reach = trial, further
+        return best, reach
 
 
 def start(data: Equilibrated, system: LinearSystem) -> Point:

@@ -6,13 +6,12 @@ from itertools import groupby
 from typing import Any
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
-from optlib.core import Matrix, Vector
+from optlib.core import Vector
 from optlib.functions.cones import Cone, Linear, Nonnegative, Product, SecondOrder, Semidefinite
 from optlib.functions.programs import ConicProgram
 from optlib.methods.interior.balancing import column_factors, largest, quantiles
+from optlib.methods.interior.patterns import Entries, components
 
 _FAR, _MOST_SLACK, _TYPICAL = 1e4, 100.0, 0.75
 
@@ -26,7 +25,8 @@ class Anatomy:
     """
 
     def __init__(self, program: ConicProgram) -> None:
-        self.program, self.A, self.P = program, program.A.tocoo(), program.P.tocoo()
+        self.program, self.A, self.P = program, Entries.of(program.A), Entries.of(program.P)
+        self.curvature = self.P.diagonal()
         self.flat = program.zero + program.nonnegative
         sizes = [*program.second_order, *(n * (n + 1) // 2 for n in program.semidefinite)]
         self.is_polyhedral, self.blocks = not sizes, self.flat + len(sizes)
@@ -37,8 +37,8 @@ class Anatomy:
         self.cone = Product(program.zero, cones) if cones[1:] else Linear(program.zero, cones)
 
         A, P, n, owner = self.A, self.P, len(program.q), self.block[self.A.row]
-        self.parts, part = _components(
-            np.r_[A.col, P.col], np.r_[n + owner, P.row], n + self.blocks
+        self.parts, part = components(
+            np.concatenate([A.col, P.col]), np.concatenate([n + owner, P.row]), n + self.blocks
         )
         self.column_part, self.row_part = part[:n], part[n:][self.block]
         self.columns = self._column_factors()
@@ -62,11 +62,11 @@ class Anatomy:
         telling = (np.bincount(owner, minlength=self.blocks) > 1)[owner]
         entries, row, column = A.data[telling], owner[telling], A.col[telling]
         # Variables that P ties together are compared by their curvatures, as in one more row.
-        tied = np.unique(P.row[P.row != P.col])
-        group = _components(P.row, P.col, n)[1][tied] if len(tied) else tied
-        values = np.r_[entries, np.sqrt(P.diagonal()[tied])]
-        places = np.r_[row, self.blocks + group], np.r_[column, tied]
-        return column_factors(values, *places, (self.blocks + n, n))
+        tied = np.flatnonzero(np.bincount(P.row[P.row != P.col]))
+        group = components(P.row, P.col, n)[1][tied] if len(tied) else tied
+        values = np.concatenate([entries, np.sqrt(self.curvature[tied])])
+        places = np.concatenate([row, self.blocks + group]), np.concatenate([column, tied])
+        return column_factors(values, *places, (self.blocks + n, n), self.program.q)
 
     def _free_run(self) -> Vector:
         """How far from zero each variable can go downhill before a bound of its own stops it."""
@@ -82,7 +82,7 @@ class Anatomy:
 
         Users write "no limit" as a huge one. So limits beyond a wide gap in the sizes do not count.
         """
-        p, curvature = self.program, self.P.diagonal()
+        p, curvature = self.program, self.curvature
         pull = np.abs(p.q) / np.where(curvature > 0, curvature, np.inf)
         pull = np.minimum(pull, self._free_run()) / self.columns
         sizes, part = np.abs(p.b) * self.rows, self.row_part
@@ -123,20 +123,12 @@ class Equilibrated:
             self.natural_s_unit, anatomy.has_room(b) * anatomy.widest(b) / _MOST_SLACK
         )
         self.is_distant = self.s_unit > self.natural_s_unit
-        costs = np.maximum(np.abs(q), anatomy.P.diagonal() * self.x_unit) * self.x_unit
+        costs = np.maximum(np.abs(q), anatomy.curvature * self.x_unit) * self.x_unit
         self.cost_unit = quantiles(costs, anatomy.column_part, anatomy.parts, _TYPICAL)
         self.q_unit = self.cost_unit[anatomy.column_part] / self.x_unit
         self.z_unit = self.cost_unit[anatomy.row_part] / self.s_unit
-        self.A = _rescaled(anatomy.A, 1 / self.s_unit, self.x_unit)
-        self.P = _rescaled(anatomy.P, 1 / self.q_unit, self.x_unit)
+        self.A_entries = anatomy.A.scaled(1 / self.s_unit, self.x_unit)
+        self.P_entries = anatomy.P.scaled(1 / self.q_unit, self.x_unit)
+        self.A, self.P = self.A_entries.multiplier(), self.P_entries.multiplier()
         self.b, self.q = b / self.s_unit, q / self.q_unit
-        self.is_quadratic, self.At = self.P.nnz > 0, self.A.T.tocsr()
-
-
-def _components(i: Any, j: Any, size: int) -> Any:
-    links = sparse.csr_array((np.ones(len(i)), (i, j)), (size, size))
-    return connected_components(links, directed=False)
-
-
-def _rescaled(M: Matrix, rows: Vector, columns: Vector) -> Matrix:
-    return sparse.csr_array((M.data * rows[M.row] * columns[M.col], (M.row, M.col)), M.shape)
+        self.is_quadratic, self.At = len(anatomy.P.data) > 0, self.A.T

@@ -22,10 +22,11 @@ class Polisher:
 
     def __init__(self, anatomy: Anatomy) -> None:
         A, P, self.n = anatomy.A, anatomy.P, len(anatomy.program.q)
-        self.i, self.j = np.r_[P.row, A.col, self.n + A.row], np.r_[P.col, self.n + A.row, A.col]
-        self.entries = np.r_[P.data, A.data, A.data]
+        self.i = np.concatenate([P.row, A.col, self.n + A.row])
+        self.j = np.concatenate([P.col, self.n + A.row, A.col])
+        self.entries = np.concatenate([P.data, A.data, A.data])
         self.halves = _halves(self.entries)
-        self.right = np.r_[-anatomy.program.q, anatomy.program.b]
+        self.right = np.concatenate([-anatomy.program.q, anatomy.program.b])
 
     def __call__(
         self,
@@ -44,8 +45,11 @@ class Polisher:
             system.factor()
         except np.linalg.LinAlgError:
             return x, z
-        units, right = np.r_[data.x_unit, data.z_unit * active], self.right * (not as_ray)
-        unknowns, last = np.r_[x, z * active], np.inf
+        units, right = (
+            np.concatenate([data.x_unit, data.z_unit * active]),
+            self.right * (not as_ray),
+        )
+        unknowns, last = np.concatenate([x, z * active]), np.inf
         for _ in range(_REFINEMENTS):
             residual = self._residual(right, unknowns)
             top, bottom = residual[: self.n] / data.q_unit, residual[self.n :] / data.s_unit

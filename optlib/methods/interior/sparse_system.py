@@ -2,28 +2,21 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from optlib.core import Vector
 from optlib.functions.cones import Nonnegative, SecondOrder
-from optlib.methods.interior.condensation import Condensation, Layout
 from optlib.methods.interior.equilibration import Equilibrated
+from optlib.methods.interior.patterns import Pattern
+from optlib.methods.interior.shifted_system import ShiftedSystem
 
-_SHIFT, _SHIFT_WITH_PIVOTING = 1e-11, 1e-14
-_LONG_COLUMN, _MOST_TERMS, _MOST_FILL = 40, 4_000_000, 1_000_000
-_REFINEMENTS, _ACCURATE, _TOO_ROUGH = 5, 1e-11, 1e-7
+_LONG_COLUMN, _MOST_TERMS = 40, 4_000_000
 
 
 class SparseSystem:
     """Solves [[P, A'], [A, -W'W]] (x, z) = (top, bottom).
 
-    A small shift of the diagonal, up for x and down for z, lets the matrix be factored in any
-    order: first the bounded variables, and then the rest so as to stay sparse. Iterative refinement
-    takes the shift back out. If that stops working, the factorization turns to pivoting.
+    The bounds are eliminated first, then the variables that have a safe pivot, and then the rest.
     """
 
     eliminates_z = False
@@ -33,36 +26,42 @@ class SparseSystem:
         assert isinstance(orthant, Nonnegative)
         self.orthant, self.orthant_rows, self.others = orthant, rows, others
         m, self.n = data.A.shape
+        A, P = data.A_entries, data.P_entries
         # A bound on one variable is eliminated at once: it only adds to the diagonal.
         is_bound = np.zeros(m, dtype=bool)
-        is_bound[rows] = np.diff(data.A.indptr)[rows] == 1
+        is_bound[rows] = np.bincount(A.row, minlength=m)[rows] == 1
         self.bounds, self.kept = np.flatnonzero(is_bound), np.flatnonzero(~is_bound)
-        entry = data.A.indptr[self.bounds]
-        self.bound_column, self.bound_entry = data.A.indices[entry], data.A.data[entry]
+        of_A, of_P, place = ~is_bound[A.row], P.row < P.col, self.n + np.cumsum(~is_bound) - 1
+        self.bound_column, self.bound_entry = A.col[~of_A], A.data[~of_A]
 
-        A, P = data.A[self.kept].tocoo(), sparse.triu(data.P, 1, format="coo")
-        self.P_diagonal, self.fixed = data.P.diagonal(), np.r_[P.data, A.data]
-        i, j = np.r_[P.row, A.col], np.r_[P.col, self.n + A.row]
-        self.signs = np.r_[np.ones(self.n), -np.ones(len(self.kept))]
+        self.P_diagonal, self.fixed = P.diagonal(), np.concatenate([P.data[of_P], A.data[of_A]])
+        i = np.concatenate([P.row[of_P], A.col[of_A]])
+        j = np.concatenate([P.col[of_P], place[A.row[of_A]]])
+        self.signs = np.repeat([1.0, -1.0], [self.n, len(self.kept)])
         for cone, block in others:
             # W'W is diagonal plus uu' - vv'. Two more unknowns a cone keep that sparse.
             assert isinstance(cone, SecondOrder)
-            members = self.n + np.searchsorted(self.kept, np.arange(m)[block])
+            members = place[block]
             extra, count = len(self.signs) + cone.owner, len(cone.heads)
             i, j = np.r_[i, members, members], np.r_[j, extra, extra + count]
             self.signs = np.r_[self.signs, np.ones(count), -np.ones(count)]
         every = np.arange(len(self.signs))
-        self.layout = Layout(np.r_[every, i, j], np.r_[every, j, i], len(every))
-        # A bound gives its variable a safe pivot. A long column would fill the matrix.
-        self.first = np.bincount(self.bound_column, minlength=len(every)) > 0
-        longest = np.clip(_MOST_TERMS // (A.nnz + 1), 4, _LONG_COLUMN)
-        self.first &= np.bincount(i, minlength=len(every)) <= longest
-        self.first[np.r_[P.row, P.col, -1]] = False
-        # Pivoting may join all that a row touches. Where rows are long, it keeps to the rest.
-        lengths = np.diff(self.layout.matrix.indptr).astype(float)
-        self.can_pivot_whole = lengths @ lengths <= _MOST_FILL
-        self.lu: Any = None
-        self.pivoting = False
+        pattern = Pattern(np.concatenate([every, i]), np.concatenate([every, j]), len(every))
+        # A bound or a curvature makes a pivot safe. A long column would fill the matrix.
+        first = np.bincount(self.bound_column, minlength=len(every)) > 0
+        first[: self.n] |= self.P_diagonal > 0
+        longest = np.clip(_MOST_TERMS // (len(i) + 1), 4, _LONG_COLUMN)
+        first &= np.bincount(i, minlength=len(every)) <= longest
+        first[P.row[of_P]] = first[P.col[of_P]] = first[-1] = False
+        self.reduced = ShiftedSystem(pattern, self.signs, self.fixed, first)
+        self.is_heavy = self.reduced.is_heavy
+
+    @property
+    def pivoting(self) -> bool:
+        return self.reduced.pivoting
+
+    def start_pivoting(self) -> None:
+        self.reduced.pivoting = True
 
     def factor(self) -> None:
         H = np.zeros(len(self.bounds) + len(self.kept))
@@ -74,59 +73,17 @@ class SparseSystem:
         self.bound_H = H[self.bounds]
         top = self.P_diagonal + self._to_columns(self.bound_entry / self.bound_H)
         extra = self.signs[self.n + len(self.kept) :]
-        self.shift = self.signs * (_SHIFT_WITH_PIVOTING if self.pivoting else _SHIFT)
-        diagonal = np.concatenate([top, -H[self.kept], extra]) + self.shift
-        self.matrix = self.layout.fill(np.concatenate([diagonal, off_diagonal, off_diagonal]))
-        try:
-            self._decompose()
-        except RuntimeError as singular:
-            if self.pivoting:
-                raise np.linalg.LinAlgError(singular) from None
-            self.pivoting = True
-            return self.factor()
+        self.reduced.factor(np.concatenate([top, -H[self.kept], extra, off_diagonal]))
 
     def solve(self, top: Vector, bottom: Vector, allowance: float = 0.0) -> tuple[Vector, Vector]:
         right, pull = np.zeros(len(self.signs)), bottom[self.bounds] / self.bound_H
         right[: self.n] = top + self._to_columns(pull)
         right[self.n : self.n + len(self.kept)] = bottom[self.kept]
-        allowance = _ACCURATE if self.pivoting else max(allowance, _ACCURATE)
-        solution, error = self._refined(right, allowance)
-        if not self.pivoting and not error <= max(allowance, _TOO_ROUGH):
-            self.pivoting = True
-            self.factor()
-            return self.solve(top, bottom, allowance)
+        solution = self.reduced.solve(right, allowance)
         x, z = solution[: self.n], np.empty(len(bottom))
         z[self.kept] = solution[self.n : self.n + len(self.kept)]
         z[self.bounds] = self.bound_entry * x[self.bound_column] / self.bound_H - pull
         return x, z
 
-    def _refined(self, right: Vector, allowance: float) -> tuple[Vector, float]:
-        """The solution of the unshifted equations, and its relative residual."""
-        best = self.lu.solve(right)
-        if allowance == np.inf:
-            return best, np.inf
-        size = np.abs(right).max() or 1.0
-        residual = right - self.matrix @ best + self.shift * best
-        error = np.abs(residual).max() / size
-        for _ in range(_REFINEMENTS):
-            if not error >= allowance:
-                break
-            trial = best + self.lu.solve(residual)
-            residual = right - self.matrix @ trial + self.shift * trial
-            previous, error = error, np.abs(residual).max() / size
-            if not error < previous:
-                return best, previous
-            best = trial
-            if error > previous / 3:
-                break
-        return best, error
-
-    def _decompose(self) -> None:
-        if self.pivoting and self.can_pivot_whole:
-            self.lu = splu(self.matrix, "COLAMD", 0.1)
-        else:
-            self.lu = self.lu or Condensation(self.matrix, self.first)
-            self.lu.factor(self.matrix, self.pivoting)
-
     def _to_columns(self, v: Vector) -> Vector:
-        return np.bincount(self.bound_column, self.bound_entry * v, self.n).astype(float)
+        return np.bincount(self.bound_column, self.bound_entry * v, self.n)
