@@ -1,10 +1,11 @@
-"""The linear algebra under the interior-point method, with `qdldl` and without."""
+"""The linear algebra under the interior-point method and the lasso, with `qdldl` and without."""
 
 import numpy as np
 import pytest
 from scipy import sparse
 
 from optlib import ConicProgram, solve
+from optlib.methods._inner.factored_face import FactoredFace
 from optlib.methods.interior import factorizations, ordering
 from optlib.methods.interior.balancing import column_factors
 from optlib.methods.interior.condensation import Condensation
@@ -57,6 +58,16 @@ def test_only_a_pattern_that_fills_in_gets_a_dense_tail(either_path, rng):
     links = sparse.triu(sparse.random_array((2000, 2000), density=0.004, random_state=rng), 1)
     assert isinstance(ordering.factorization(chain), Quasidefinite | Ordered)
     assert isinstance(ordering.factorization(pattern_of(links.row, links.col, 2000)), DenseTail)
+
+
+def test_a_factor_serves_smaller_and_smaller_faces(rng):
+    root, members = rng.standard_normal((40, 20)), np.arange(2, 20)
+    H, right = root.T @ root, rng.standard_normal(20)
+    face = FactoredFace(members, np.linalg.cholesky(H[2:, 2:]))
+    for dropped in ([5], [5, 2, 19]):
+        free = np.setdiff1d(members, dropped)
+        expected = np.linalg.solve(H[np.ix_(free, free)], right[free])
+        np.testing.assert_allclose(face.solve(free, right[free]), expected, atol=1e-12)
 
 
 def test_components_are_scipys(rng):

@@ -14,9 +14,12 @@ from scipy.sparse.linalg import LinearOperator, cg
 from optlib.core import Matrix, Vector
 from optlib.core.numerics import norm
 from optlib.functions.linear_models import ImplicitGram
+from optlib.methods._inner.factored_face import FactoredFace
 
 _FORCING, _FAINT, _FIRST_DAMPING = 0.1, 0.15, 0.3
 _CG_TOLERANCE, _MOST_CG_STEPS = 1e-2, 300
+# A factor is worth keeping if it is large, and its pivots are far from zero.
+_LARGE_FACE, _SAFE_PIVOT = 100, 1e-3
 
 
 def kkt_residuals(g: Vector, x: Vector, weights: Vector) -> Vector:
@@ -81,11 +84,15 @@ def _move(
     shift: float,
 ) -> tuple[Vector, list[int]]:
     """The best point on the face. A careful move stops where a first coordinate reaches zero."""
-    orders = []
+    orders, factored = [], None
     while True:
         trial, free = np.where(face, z, 0), np.flatnonzero(face)
         pull = slope if np.array_equal(trial, z) else slope + H @ (trial - z)
-        trial[free] -= _solve(H, free, lengths[free], pull[free], shift)
+        if factored and factored.serves(free):
+            trial[free] -= factored.solve(free, pull[free])
+        else:
+            step, factored = _solve(H, free, lengths[free], pull[free], shift)
+            trial[free] -= step
         orders.append(len(free))
         wrong = trial * signs < 0
         if not wrong.any():
@@ -98,20 +105,24 @@ def _move(
         face = face & ~wrong
 
 
-def _solve(H: Matrix, free: Any, lengths: Vector, right: Vector, shift: float) -> Vector:
+def _solve(
+    H: Matrix, free: Any, lengths: Vector, right: Vector, shift: float
+) -> tuple[Vector, FactoredFace | None]:
     """Solve with a block of H. Its diagonal grows by `shift`, and a little more if singular."""
     if not len(free):
-        return right
+        return right, None
     if isinstance(H, ImplicitGram):
         block = H.block(free)
         scaled = LinearOperator(
             (len(free),) * 2, lambda v: block @ (v / lengths) / lengths + shift * v, dtype=float
         )
-        return cg(scaled, right / lengths, rtol=_CG_TOLERANCE, maxiter=_MOST_CG_STEPS)[0] / lengths
+        step = cg(scaled, right / lengths, rtol=_CG_TOLERANCE, maxiter=_MOST_CG_STEPS)[0]
+        return step / lengths, None
     for least in (1e-14, 1e-12, 1e-8):
         block = H[free].take(free, 1)
         block.flat[:: len(free) + 1] += (shift + least) * lengths**2
-        _, solution, failed = dposv(block.T, right, lower=True, overwrite_a=True)
+        root, solution, failed = dposv(block.T, right, lower=True, overwrite_a=True)
         if not failed:
-            return solution
-    return np.full(len(free), np.nan)
+            is_sound = len(free) >= _LARGE_FACE and (root.diagonal() / lengths).min() > _SAFE_PIVOT
+            return solution, FactoredFace(free, root) if is_sound else None
+    return np.full(len(free), np.nan), None

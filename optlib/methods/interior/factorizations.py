@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any, Protocol
 
 import numpy as np
+from scipy import sparse
 from scipy.linalg.lapack import dsytrf, dsytrs
 from scipy.sparse.linalg import splu
 
@@ -59,6 +60,7 @@ class Quasidefinite:
     def __init__(self, pattern: Pattern) -> None:
         i, j, size = pattern
         self.upper = Layout(np.minimum(i, j), np.maximum(i, j), np.arange(len(i)), size)
+        self.upper.matrix = sparse.csc_matrix(self.upper.matrix)  # or each call would convert it
         self.ldl: Any = None
 
     def factor(self, values: Vector) -> None:

@@ -37,8 +37,8 @@ class ShiftedSystem:
         else:
             self.quick = Condensation(pattern, fixed, first, ordering.factorization)
             self.is_heavy = isinstance(self.quick.inner, DenseTail)
-        # A small matrix is factored with pivoting from the start, so the least shift will do.
-        self.shifts = list(_SHIFTS[-1:] if self.is_small else _SHIFTS)
+        # For a small matrix, pivoting costs less than trying other shifts.
+        self.shifts = list(_SHIFTS[:1] if self.is_small else _SHIFTS)
         self.pivoting = False
 
     def factor(self, values: Vector) -> None:
