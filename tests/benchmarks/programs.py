@@ -43,7 +43,9 @@ def ours_without_qdldl(problem):
 def is_farkas_proof(p, ray):
     rows, columns = np.split(ray, [p.A.shape[0]])
     limits = np.where(ray > 0, np.r_[p.row_hi, p.hi], np.where(ray < 0, np.r_[p.row_lo, p.lo], 0))
-    return np.abs(p.A.T @ rows + columns).max() < 1e-6 and limits @ ray < -0.999
+    # A narrow conflict needs a long ray, whose terms cannot cancel beyond their rounding.
+    rounding = 1e-14 * (abs(p.A).T @ np.abs(rows) + np.abs(columns))
+    return np.all(np.abs(p.A.T @ rows + columns) < 1e-6 + rounding) and limits @ ray < -0.999
 
 
 def with_clarabel(problem):
