@@ -154,7 +154,8 @@ def run(options):
 Each pair is ours / the peer's, at default settings, without reading the file. A quick problem
 counts its best of three runs. Right means a reported optimum within the tolerance of the known
 answer (10⁻⁶ relative for LPs and QPs), or the right verdict; our counts are the worse of those
-with `qdldl` and without. Our rays for the infeasible LPs are verified.
+with `qdldl` and without. Our rays for the infeasible LPs are verified, to 10⁻⁶
+plus the rounding of their terms.
 We miss: {", ".join(missed) or "none"}.
 Where we take over a second, the worst ratio is {worst}.
 `DIR` holds a folder for each set, and `optima.tsv` with the columns `file`, `answer` and

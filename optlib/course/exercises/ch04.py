@@ -204,7 +204,7 @@ def underdetermined(answer: Any, rng: Generator) -> None:
     close(got["ridge"], ridge.x_star, "ridge", advice="Set the gradient to 0, and mind the 1/n.")
     for key, f, modulus in (("steps", plain, mu), ("ridge_steps", ridge, 2 * lam)):
         count = math.ceil(number(got[key], key))
-        enough = f.L / modulus * math.log(max(b @ b / (n * eps), math.e))
+        enough = f.L / modulus * math.log(max(float(b @ b) / (n * eps), math.e))
         expect(0 <= count <= 2 * enough + 1, f"{key} is far from what the linear rate asks for.")
         gap = record(gradient_descent, f, np.zeros(d), count, step=1 / f.L).gap(f.f_star)[-1]
         expect_at_most(gap, eps, f"Your count for `{key}` leaves the gap above eps.")
@@ -374,6 +374,9 @@ def tuning(answer: Any, rng: Generator) -> None:
         scales, step = parts(answer(given), "scales", "step")
         scales, step = array(scales, "the scales", (5,)), number(step, "the step")
         expect(scales > 0, "Each scale should be positive.")
-        ours, yours = factor(A, 1.5 / np.linalg.norm(A, 2) ** 2), factor(given * scales, step)
+        ours, yours = (
+            factor(A, 1.5 / float(np.linalg.norm(A, 2)) ** 2),
+            factor(given * scales, step),
+        )
         expect(yours <= 1, f"Your step is too long: it multiplies some error by {yours:.3g}.")
         expect_at_most(yours, ours, "Some error shrinks by too small a share at each step.", 1e-12)

@@ -178,8 +178,8 @@ def moving_average(answer: Any, rng: Generator) -> None:
         shares = alpha * (1 - alpha) ** np.arange(k)
         slips = {"List the oldest draw first.": shares}
         close(weights, shares[::-1], "the weights", rtol=1e-4, slips=slips)
-        slips = {"The start at 0 is never quite forgotten.": w.mean()}
-        close(mean, ends.mean(), "the expectation", slips=slips)
+        forgetful = {"The start at 0 is never quite forgotten.": w.mean()}
+        close(mean, ends.mean(), "the expectation", slips=forgetful)
 
 
 def _projected_path(gradient: Any, project: Any, x0: Vector, step: float, k: int) -> list[Vector]:

@@ -39,11 +39,11 @@ def lipschitz_bracket(answer: Any, rng: Generator) -> None:
             ends = f.subgrad(y) @ (x - y), f.subgrad(x) @ (x - y)
             close(lower, ends[0], "the lower end", slips={"The ends are swapped.": ends[1]})
             close(upper, ends[1], "the upper end", advice="Use the piece that is active at x.")
-            slips = {
+            slips: dict[str, Any] = {
                 "That is a Lipschitz constant, but not the least.": np.linalg.norm(A, 2),
-                "That covers only these two points.": max(
-                    map(np.linalg.norm, map(f.subgrad, (x, y)))
-                ),
+                "That covers only these two points.": np.linalg.norm(
+                    [f.subgrad(x), f.subgrad(y)], axis=1
+                ).max(),
             }
             close(G, f.G, "G", slips=slips, advice="It must hold for all pairs, and be attained.")
 

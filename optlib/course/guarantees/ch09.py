@@ -102,7 +102,7 @@ def _local_runs(rng: Generator, method: Method) -> Iterator[tuple[Trace, float, 
         A = with_spectrum(rng, rng.choice([-1, 1], d) * np.r_[1, rng.uniform(1, 3, d - 1)] / sigma)
         u = rng.standard_normal(d)
         x0 = rng.choice([1, 0.4]) / (3 * sigma * M) * u / norm(u)
-        yield record(method, cubic_bowl(A, rng.choice([-M, M])), x0, _STEPS), sigma, M
+        yield record(method, cubic_bowl(A, float(rng.choice([-M, M]))), x0, _STEPS), sigma, M
 
 
 def _worst_run(method: Method) -> Trace:

@@ -378,7 +378,7 @@ def proximal_rate(
             after = successors(method, f, x, d, step=1 / L_max, r=r)
             means.append(np.mean([f(y) + r(y) for y in after]) - least)
             limits.append(bound(1, d, p.mu, L_max, max(f(x) + r(x) - least, 0)))
-            x = rng.choice(after)
+            x = np.asarray(rng.choice(after))
         return at_most(means, limits, floor=1e-12 * (1 + abs(least)))
 
     yield from (compare(p, p.mu) for p in _quadratics(rng))

@@ -83,7 +83,7 @@ class NuclearNorm(Regularizer):
         self.weight = as_positive(weight, "weight", or_zero=True)
 
     def _value(self, x: Vector) -> float:
-        return self.weight * np.linalg.norm(x, "nuc") if _is_finite_matrix(x) else np.nan
+        return self.weight * float(np.linalg.norm(x, "nuc")) if _is_finite_matrix(x) else np.nan
 
     def _prox(self, v: Vector, step: float) -> Vector:
         if not _is_finite_matrix(v):

@@ -152,7 +152,8 @@ class _Part:
     def _entrywise(self, cone: Semidefinite) -> Vector:
         """The sparse columns' share, from the entries of (W'W)^-1, which takes V to GVG."""
         block, position = np.divmod(self.entries, len(cone.identity) // cone.count)
-        i, j, weights = (part[position] for part in triangle(cone.order))
+        rows, columns, weights = triangle(cone.order)
+        i, j, weights = rows[position], columns[position], weights[position]
         G, At = cone.R_inverse.mT @ cone.R_inverse, self.sparse_At @ sparse.diags_array(weights)
         half = np.empty((len(i), At.shape[0]))
         at_once = max(1, _ENTRIES_AT_ONCE // max(len(i), 1))

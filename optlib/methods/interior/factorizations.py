@@ -21,6 +21,10 @@ NO_PIVOTING = {"SymmetricMode": True, "Equil": False}
 _LAPACK_BLOCK = 48
 
 
+def has_qdldl() -> bool:
+    return qdldl is not None
+
+
 class Factorization(Protocol):
     def factor(self, values: Vector) -> None:
         """Takes a value for each position of the pattern. May raise LinAlgError."""

@@ -25,7 +25,7 @@ def factorization(pattern: Pattern) -> Factorization:
     """The fastest way for a quasidefinite matrix, which needs no pivoting."""
     if is_dense(pattern):
         return Dense(pattern)
-    has_qdldl = factorizations.qdldl is not None
+    has_qdldl = factorizations.has_qdldl()
     least = _LEAST_CLIQUE_WITH_QDLDL if has_qdldl else _LEAST_CLIQUE
     if has_qdldl and pattern.size < least / _CLIQUE_SHARE:
         return Quasidefinite(pattern)
