@@ -12,6 +12,7 @@ import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from optlib.course.chapters import chapters, source_root, tags
+from optlib.tooling.numbering import without_figure_number
 from optlib.tooling.workbook import workbook
 from tests.book import formulas
 from tests.book.lab import jupyterlab
@@ -50,7 +51,7 @@ def assert_drawing_code_is_folded(lab, chapter):
         "panel.content.widgets.filter(c => c.inputHidden).map(c => c.model.sharedModel.source)"
     )
     drawing = {cell.source for cell in chapter.read().cells if "hide-input" in tags(cell)}
-    assert drawing and drawing <= set(hidden)
+    assert drawing and drawing <= set(map(without_figure_number, hidden))
 
 
 def test_a_chapter_reads_as_in_the_book(lab, chapter):

@@ -86,4 +86,4 @@ class SparseSystem:
         return x, z
 
     def _to_columns(self, v: Vector) -> Vector:
-        return np.bincount(self.bound_column, self.bound_entry * v, self.n)
+        return np.bincount(self.bound_column, self.bound_entry * v, self.n).astype(float)

@@ -23,6 +23,7 @@ _HEADING = "# Set-up: installs what this notebook needs and lacks, and otherwise
 _MODULE_NAMES = {"scikit-learn": "sklearn", "pyyaml": "yaml"}
 # `Chapter.read` imports it for the tooling. A notebook reaches that class, but only for hints.
 _TOOLING_ONLY = {"jupytext"}
+_OPTIONAL = {"qdldl"}  # the library works without it
 
 
 def setup_cell(cells: Iterable[Any], chapters: Collection[str], source: str) -> Any:
@@ -42,7 +43,7 @@ def setup_cell(cells: Iterable[Any], chapters: Collection[str], source: str) -> 
 
 def needs(code: Iterable[str], chapters: Collection[str]) -> dict[str, str]:
     """The requirement for each module that the code imports, of those the course declares."""
-    imported = reach.installed().packages(code, chapters) - _TOOLING_ONLY
+    imported = reach.installed().packages(code, chapters) - _TOOLING_ONLY - _OPTIONAL
     return {module: text for module, text in declared().items() if module in imported}
 
 
