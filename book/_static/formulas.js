@@ -73,6 +73,11 @@ const Formulas = (() => {
   const laidOut = first.then(() => document.fonts.ready).then(() => Promise.race([pause(), hurried])).then(layOut);
   const all = () => (hurry(), laidOut.then(() => typeset([...waiting])));
   laidOut.then(pause).then(proceed);
+  // On this event the theme measures every block of code, which would lay out the whole page.
+  addEventListener("load", (event) => {
+    event.stopImmediatePropagation();
+    laidOut.then(() => dispatchEvent(new Event("load")));
+  }, { once: true });
   addEventListener("beforeprint", () => (layOut(), waiting.size && typesetNow([...waiting])));
   return { isUnfolded, typeset, first, laidOut, all };
 })();
